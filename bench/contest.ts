@@ -1,0 +1,66 @@
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { pythonEnvironment } from "../scripts/python-environment.js";
+import type { Table } from "./tables.js";
+
+export type Contestant = "fanwood" | "xgboost" | "lightgbm";
+
+export interface Job extends Table {
+  readonly trees: number;
+  readonly threads: number;
+  /** For Fanwood alone. */
+  readonly options?: object;
+}
+
+export interface Measurement {
+  /** From the start of the process to the saved model. */
+  readonly whole: number;
+  /** Binning and boosting. A peer's table is in memory by then, while Fanwood's time includes parsing the file. */
+  readonly training: number;
+  readonly boosting: number;
+  readonly peakMiB: number;
+  readonly loss: number;
+}
+
+export function python(): string {
+  return join(pythonEnvironment("bench/requirements.txt"), "python");
+}
+
+/** One run, in a process of its own. */
+export function measure(contestant: Contestant, job: Job): Measurement {
+  const output = mkdtempSync(join(tmpdir(), "fanwood-bench-"));
+  const [command, ...script] =
+    contestant === "fanwood" ? [process.execPath, "bench/fanwood-run.js"] : [python(), "bench/peer.py", contestant];
+  try {
+    const started = Date.now() / 1000;
+    const env = { ...process.env, OMP_NUM_THREADS: String(job.threads) };
+    const printed = execFileSync(command, [...script, JSON.stringify({ ...job, output })], { encoding: "utf8", env });
+    const { loaded, binned, finished, peakMiB, loss } = JSON.parse(printed);
+    return { whole: finished - started, training: finished - loaded, boosting: finished - binned, peakMiB, loss };
+  } finally {
+    rmSync(output, { recursive: true });
+  }
+}
+
+/** Runs the entries in turn, `repeats` times over, so that a slow spell of the machine hits them all. */
+export function interleave<Result>(repeats: number, entries: readonly (() => Result)[]): Result[][] {
+  const runs = Array.from({ length: repeats }, () => entries.map((entry) => entry()));
+  return entries.map((_, entry) => runs.map((run) => run[entry]));
+}
+
+export function median(values: readonly number[]): number {
+  const sorted = [...values].sort((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+/** The median, and half the range around it. */
+export function withSpread(values: readonly number[]): string {
+  return `${median(values).toFixed(2)} ± ${((Math.max(...values) - Math.min(...values)) / 2).toFixed(2)}`;
+}
+
+export function printTable(title: string, header: readonly string[], rows: readonly (readonly string[])[]): void {
+  const lines = [header, header.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`);
+  console.log(`\n${title}\n\n${lines.join("\n")}`);
+}

@@ -1,0 +1,82 @@
+"""Trains one peer on one table, and prints what `fanwood-run.ts` prints for Fanwood."""
+
+import json
+import resource
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow
+import pyarrow.csv
+
+Job = dict[str, Any]
+Predict = Callable[[pd.DataFrame], np.ndarray]
+
+
+def read(path: str, job: Job) -> tuple[pd.DataFrame, pd.Series]:
+    pyarrow.set_cpu_count(job["threads"])
+    options = pyarrow.csv.ConvertOptions(auto_dict_encode=True, auto_dict_max_cardinality=1 << 30)
+    frame = pyarrow.csv.read_csv(path, convert_options=options).to_pandas()
+    return frame, frame.pop(job["label"])
+
+
+def encode(labels: pd.Series, classes: list[Any]) -> np.ndarray:
+    return pd.Index(classes).get_indexer(labels) if classes else labels.to_numpy()
+
+
+def xgboost(x: pd.DataFrame, y: np.ndarray, classes: int, job: Job) -> tuple[Predict, float]:
+    import xgboost as xgb
+
+    objective = {0: "reg:squarederror", 2: "binary:logistic"}.get(classes, "multi:softprob")
+    settings = {"objective": objective, "tree_method": "hist", "max_bin": 256, "nthread": job["threads"]}
+    settings |= {"eta": 0.1, "lambda": 1, "max_depth": 6} | ({"num_class": classes} if classes > 2 else {})
+    data = xgb.QuantileDMatrix(x, y, max_bin=256, enable_categorical=True, nthread=job["threads"])
+    binned = time.time()
+    model = xgb.train(settings, data, job["trees"])
+    model.save_model(job["output"] + "/xgboost.ubj")
+    return model.inplace_predict, binned
+
+
+def lightgbm(x: pd.DataFrame, y: np.ndarray, classes: int, job: Job) -> tuple[Predict, float]:
+    import lightgbm as lgb
+
+    objective = {0: "regression", 2: "binary"}.get(classes, "multiclass")
+    settings = {"objective": objective, "max_bin": 255, "num_threads": job["threads"], "verbose": -1}
+    settings |= {"learning_rate": 0.1, "lambda_l2": 1, "max_depth": 6, "num_leaves": 64}
+    settings |= {"num_class": classes} if classes > 2 else {}
+    data = lgb.Dataset(x, y, params=settings).construct()
+    binned = time.time()
+    model = lgb.train(settings, data, job["trees"])
+    model.save_model(job["output"] + "/lightgbm.txt")
+    return lambda rows: np.asarray(model.predict(rows)), binned
+
+
+def loss(predicted: np.ndarray, y: np.ndarray, classes: int) -> float:
+    predicted = predicted.astype(np.float64)
+    if classes == 0:
+        return float(np.sqrt(np.mean((predicted - y) ** 2)))
+    own = np.where(y == 1, predicted, 1 - predicted) if classes == 2 else predicted[np.arange(len(y)), y]
+    return float(-np.mean(np.log(np.maximum(own, 1e-15))))
+
+
+def main() -> None:
+    name, job = sys.argv[1], json.loads(sys.argv[2])
+    __import__(name)
+    x, labels = read(job["train"], job)
+    classes = sorted(labels.unique()) if job["task"] == "classification" else []
+    loaded = time.time()
+    predict, binned = {"xgboost": xgboost, "lightgbm": lightgbm}[name](x, encode(labels, classes), len(classes), job)
+    finished = time.time()
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+    test, test_labels = read(job["test"], job)
+    for column in x.select_dtypes("category"):
+        test[column] = test[column].astype("category").cat.set_categories(x[column].cat.categories)
+    test_loss = loss(predict(test), encode(test_labels, classes), len(classes))
+    print(json.dumps({"loaded": loaded, "binned": binned, "finished": finished, "peakMiB": peak, "loss": test_loss}))
+
+
+main()

@@ -1,0 +1,32 @@
+import { type Command, Option } from "commander";
+import type { ZodObject } from "zod";
+import { accepts, describeOptions, flagOf } from "../core/jobs/options.js";
+
+type Rule = ReturnType<typeof describeOptions>[number][1];
+
+const isNumeric = (rule: Rule): boolean =>
+  rule.type === "number" || rule.type === "integer" || (rule.anyOf?.some(isNumeric) ?? false);
+
+/** Text that is no number stays text, so that the schema can quote it back. */
+function fromText(rule: Rule, text: string, earlier: unknown): unknown {
+  if (rule.type === "array") return [...((earlier as string[]) ?? []), ...text.split(",").map((name) => name.trim())];
+  return isNumeric(rule) && text.trim() !== "" && !Number.isNaN(Number(text)) ? Number(text) : text;
+}
+
+function placeholderOf(rule: Rule): string {
+  if (rule.type === "array") return "a,b";
+  return rule.enum ? accepts(rule).replaceAll(" or ", "|") : isNumeric(rule) ? "number" : "text";
+}
+
+/** Gives a command one flag for each option of a job. `data` is its argument. */
+export function addFlags(command: Command, schema: ZodObject): Command {
+  for (const [name, rule] of describeOptions(schema)) {
+    if (name === "data") command.argument("<data>", rule.description);
+    else {
+      const preset = rule.default === undefined || Array.isArray(rule.default) ? "" : ` (default: ${rule.default})`;
+      const option = new Option(`${flagOf(name)} <${placeholderOf(rule)}>`, `${rule.description}${preset}`);
+      command.addOption(option.argParser((text, earlier) => fromText(rule, text, earlier)));
+    }
+  }
+  return command;
+}

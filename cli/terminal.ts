@@ -1,0 +1,51 @@
+import type { Progress } from "../platform/progress.js";
+
+const STEPS: Record<string, string> = {
+  Upload: "Uploading",
+  Plan: "Planning again",
+  Index: "Finding the rows",
+  Profile: "Profiling the columns",
+  Encode: "Binning",
+  Grow: "Growing trees",
+  BuildHistograms: "Growing trees",
+  Evaluate: "Measuring the final loss",
+  Predict: "Scoring",
+};
+
+/** Names and cells come from files, and must not be able to drive the terminal. */
+export function printable(text: string): string {
+  return text.replace(
+    /[^\P{Cc}\n]|\p{Bidi_Control}/gu,
+    (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
+
+export function shortNumber(value: number | null): string {
+  return value === null ? "undefined" : String(Number(value.toPrecision(6)));
+}
+
+function describe(progress: Progress): string {
+  if (progress.type === "step") return `${STEPS[progress.step] ?? progress.step}...`;
+  if (progress.type === "note") return progress.message;
+  if (progress.type === "execution") return `Started ${progress.executionArn}`;
+  const { round, of, metric, trainingLoss, validationLoss } = progress;
+  const validation = validationLoss === null ? "" : `  validation ${shortNumber(validationLoss)}`;
+  return `Round ${String(round).padStart(String(of).length)}/${of}  ${metric}: training ${shortNumber(trainingLoss)}${validation}`;
+}
+
+/** Shows progress on standard error: one line that is redrawn on a terminal, and plain lines elsewhere. */
+export class ProgressDisplay {
+  private drawn = false;
+
+  readonly show = (progress: Progress): void => {
+    const line = printable(describe(progress));
+    this.clear();
+    this.drawn = process.stderr.isTTY && (progress.type === "step" || progress.type === "round");
+    process.stderr.write(this.drawn ? line.slice(0, (process.stderr.columns || 80) - 1) : `${line}\n`);
+  };
+
+  clear(): void {
+    if (this.drawn) process.stderr.write("\r\u001b[K");
+    this.drawn = false;
+  }
+}

@@ -1,0 +1,51 @@
+import type { Address } from "../kernels/exports.js";
+import { roundUp } from "../kernels/heap.js";
+import type { Kernels } from "../kernels/kernels.js";
+import { type BinnedFeature, codeBytesOf } from "./features.js";
+
+export interface PartitionShape {
+  readonly rows: number;
+  readonly weighted: boolean;
+  readonly features: readonly BinnedFeature[];
+}
+
+/**
+ * Encoded rows, in one block that is stored as it is: float64 labels, float64 weights if there are any, and
+ * a column of codes for each feature. Each part is padded with zeros to a multiple of 16 bytes.
+ */
+export class BinnedPartition {
+  readonly rows: number;
+  readonly labels: Address;
+  /** 0 if every row weighs 1. */
+  readonly weights: Address;
+  readonly columns: readonly Address[];
+  private readonly size: number;
+
+  constructor(
+    private readonly kernels: Kernels,
+    shape: PartitionShape,
+    stored?: Uint8Array,
+  ) {
+    const part = (bytes: number): number => roundUp(bytes * shape.rows, 16);
+    let size = part(8) * (shape.weighted ? 2 : 1);
+    const offsets = shape.features.map((feature) => {
+      size += part(codeBytesOf(feature));
+      return size - part(codeBytesOf(feature));
+    });
+    if (stored && stored.length !== size) throw new Error(`A partition has ${stored.length} bytes, not ${size}.`);
+    this.rows = shape.rows;
+    this.size = size;
+    this.labels = stored ? kernels.copyIn(stored) : kernels.allocate(size);
+    if (!stored) this.bytes().fill(0);
+    this.weights = shape.weighted ? this.labels + part(8) : 0;
+    this.columns = offsets.map((offset) => this.labels + offset);
+  }
+
+  bytes(): Uint8Array {
+    return this.kernels.u8(this.labels, this.size);
+  }
+
+  free(): void {
+    this.kernels.free(this.labels);
+  }
+}

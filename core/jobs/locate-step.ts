@@ -1,0 +1,31 @@
+import { count } from "../errors.js";
+import { busyLanes } from "./capacity.js";
+import type { Cursor } from "./cursor.js";
+import { toJson } from "./envelope.js";
+import { layoutAddress } from "./scan/layout.js";
+import { locateRows } from "./scan/locate.js";
+import { readPlan } from "./scan/scan-plan.js";
+import { checkScoredTable, type ScorePlan } from "./score/plan.js";
+import type { TrainPlan } from "./train/plan.js";
+import { checkTable } from "./train/roles.js";
+import type { Workplace } from "./workplace.js";
+
+const NAMED_FILES = 5;
+
+/** Locate: fixes the partitions, and checks that the table has what the job needs. */
+export async function locate(place: Workplace, cursor: Cursor): Promise<Cursor> {
+  const plan = await readPlan<TrainPlan | ScorePlan>(place, cursor.job);
+  const layout = await locateRows(place, cursor.job);
+  if (plan.kind === "train") checkTable(plan, layout);
+  else checkScoredTable(plan, layout);
+  await place.store.write(layoutAddress(cursor.job), toJson(layout));
+
+  const { skipped } = plan;
+  const named = skipped.slice(0, NAMED_FILES).join(", ") + (skipped.length > NAMED_FILES ? ", ..." : "");
+  return {
+    ...cursor,
+    next: plan.kind === "train" ? "Profile" : "Predict",
+    lanes: busyLanes(plan.capacity, layout.partitions.filter(({ set }) => set === "data").length),
+    notes: skipped.length > 0 ? [`Skipped ${count(skipped.length, "empty, hidden or marker file")}: ${named}`] : [],
+  };
+}

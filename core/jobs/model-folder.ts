@@ -1,0 +1,45 @@
+import { InputError } from "../errors.js";
+import { sha256, toText } from "./envelope.js";
+import { allDone } from "./read-ahead.js";
+import { readIfPresent, type Store, within } from "./store.js";
+
+const MOST_ATTEMPTS = 8;
+
+/** Reads `model.json`, given its folder or its own address. */
+export async function readModelText(store: Store, model: string): Promise<{ address: string; text: string }> {
+  for (const address of model.endsWith(".json")
+    ? [model, within(model, "model.json")]
+    : [within(model, "model.json")]) {
+    const bytes = await readIfPresent(store, address);
+    if (bytes) return { address, text: toText(bytes) };
+  }
+  throw new InputError(
+    `There is no model at ${model}: ${model.endsWith(".json") ? "it" : "its model.json"} does not exist.`,
+  );
+}
+
+/**
+ * `model.json` goes first and commits the model; each companion names its hash. If another job writes at
+ * the same time, whoever writes last sees the mixture and writes again, so the folder ends up as one job's.
+ */
+export async function commitModel(
+  store: Store,
+  folder: string,
+  modelText: string,
+  companions: Readonly<Record<string, { readonly modelHash: string }>>,
+): Promise<void> {
+  const names = Object.keys(companions);
+  for (let attempt = 1; attempt <= MOST_ATTEMPTS; attempt++) {
+    await store.write(within(folder, "model.json"), Buffer.from(modelText));
+    await allDone(
+      names.map((name) =>
+        store.write(within(folder, name), Buffer.from(`${JSON.stringify(companions[name], null, 2)}\n`)),
+      ),
+    );
+    const [model, ...others] = await allDone(["model.json", ...names].map((name) => store.read(within(folder, name))));
+    const hash = sha256(model);
+    if (others.every((bytes) => JSON.parse(toText(bytes)).modelHash === hash)) return;
+    await new Promise((resume) => setTimeout(resume, Math.random() * 20 * 2 ** attempt));
+  }
+  throw new Error(`Other jobs keep writing to ${folder}.`);
+}

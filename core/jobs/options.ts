@@ -1,0 +1,118 @@
+import * as z from "zod";
+import { InputError } from "../errors.js";
+import { suggest } from "../suggest.js";
+
+const text = z.string().min(1);
+const names = z.array(z.string()).default([]);
+const share = z.number().gt(0).max(1);
+const whole = (least: number, most: number): z.ZodNumber => z.number().int().min(least).max(most);
+const autoOr = (amount: z.ZodNumber): z.ZodDefault<z.ZodUnion<readonly [z.ZodLiteral<"auto">, z.ZodNumber]>> =>
+  z.union([z.literal("auto"), amount]).default("auto");
+
+const columnShape = {
+  label: text.describe("The column to predict."),
+  weight: text.optional().describe("A column of sample weights."),
+  categorical: names.describe("Columns to treat as categories although they hold numbers."),
+  ignore: names.describe("Columns to leave out."),
+};
+
+const learningShape = {
+  task: z
+    .enum(["auto", "regression", "classification"])
+    .default("auto")
+    .describe("auto is classification for a text or two-valued label."),
+  trees: whole(1, 1_000_000).default(100).describe("Boosting rounds."),
+  learningRate: share.default(0.1).describe("The share of each tree's step that is taken."),
+  maxDepth: whole(1, 1000).default(6).describe("The depth of the deepest leaf. The root has depth 0."),
+  maxBins: whole(2, 65536).default(256).describe("The most bins for a numeric column."),
+  minLeafRows: whole(1, 2 ** 31)
+    .default(10)
+    .describe("The fewest rows in a leaf."),
+  l2: z.number().min(0).max(1e30).default(1).describe("The penalty on squared leaf values."),
+  rowSample: share.default(1).describe("The share of rows drawn for each round."),
+  featureSample: share.default(1).describe("The share of features drawn for each tree."),
+  seed: whole(0, 2 ** 32 - 1)
+    .default(42)
+    .describe("Decides every random choice."),
+};
+
+const executionShape = {
+  partitions: autoOr(whole(1, 1_000_000)).describe("How many parts the rows are divided into."),
+  threads: autoOr(whole(1, 256)).describe("Threads in this process, or in each lane."),
+  memory: autoOr(whole(1, 2 ** 30)).describe("The memory budget in MiB, of this process or of each lane."),
+};
+
+/** The one definition of a training job: its type, its checks, its flags and the execution input. */
+export const trainSchema = z.strictObject({
+  data: text.describe("A file, a folder or an s3:// address."),
+  output: text.describe("The folder for the model."),
+  validation: text.optional().describe("Held-out data, whose loss is reported each round."),
+  ...columnShape,
+  ...learningShape,
+  ...executionShape,
+});
+
+export const scoreSchema = z.strictObject({
+  data: trainSchema.shape.data,
+  model: text.describe("A model's folder, or its model.json."),
+  output: text.describe("The file for the scores, or a folder for scores.csv."),
+  keep: names.describe("Columns to copy in front of the scores."),
+  ...executionShape,
+});
+
+export type TrainOptions = z.input<typeof trainSchema>;
+export type TrainJob = z.output<typeof trainSchema>;
+export type ScoreOptions = z.input<typeof scoreSchema>;
+export type ScoreJob = z.output<typeof scoreSchema>;
+export type ExecutionOptions = Pick<TrainJob, keyof typeof executionShape>;
+export type ColumnOptions = Pick<TrainJob, keyof typeof columnShape>;
+export type LearningOptions = Pick<TrainJob, keyof typeof learningShape>;
+
+function pick<Shape extends object>(job: TrainJob, shape: Shape): Pick<TrainJob, keyof Shape & keyof TrainJob> {
+  return Object.fromEntries(Object.keys(shape).map((name) => [name, job[name as keyof TrainJob]])) as TrainJob;
+}
+
+export const columnOptions = (job: TrainJob): ColumnOptions => pick(job, columnShape);
+export const learningOptions = (job: TrainJob): LearningOptions => pick(job, learningShape);
+
+type JsonSchema = z.core.JSONSchema.JSONSchema;
+
+/** Each option of a job, as JSON Schema. */
+export function describeOptions(schema: z.ZodObject): [name: string, rule: JsonSchema][] {
+  return Object.entries(z.toJSONSchema(schema, { io: "input" }).properties as Record<string, JsonSchema>);
+}
+
+/** What an option accepts, in words. */
+export function accepts(rule: JsonSchema): string {
+  if (rule.anyOf) return rule.anyOf.map(accepts).join(" or ");
+  if (rule.const !== undefined || rule.enum) return (rule.enum ?? [rule.const]).join(" or ");
+  if (rule.type === "array") return "a list of names";
+  if (rule.type === "boolean") return "true or false";
+  if (rule.type !== "number" && rule.type !== "integer") return "text";
+  const from = rule.minimum === undefined ? `above ${rule.exclusiveMinimum} and up` : `from ${rule.minimum}`;
+  return `${rule.type === "integer" ? "a whole number" : "a number"} ${from} to ${rule.maximum}`;
+}
+
+export function flagOf(option: string): string {
+  return `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+}
+
+/** Checks a job and fills in its defaults. */
+export function parseOptions<Schema extends z.ZodObject>(schema: Schema, input: unknown): z.output<Schema> {
+  const parsed = schema.safeParse(input);
+  if (parsed.success) return parsed.data;
+  const { issues } = parsed.error;
+  for (const issue of issues) {
+    if (issue.code !== "unrecognized_keys" || issue.path.length > 0) continue;
+    throw new InputError(
+      `Unknown option ${JSON.stringify(issue.keys[0])}.${suggest(issue.keys[0], Object.keys(schema.shape))}`,
+    );
+  }
+  const option = describeOptions(schema).find(([name]) => name === issues[0].path[0]);
+  if (!option) throw new InputError("The options must be a JSON object.");
+  const [name, rule] = option;
+  const given = (input as Record<string, unknown>)[name];
+  if (given === undefined) throw new InputError(`Option ${name} (${flagOf(name)}) is required. ${rule.description}`);
+  const shown = typeof given === "number" || typeof given === "bigint" ? String(given) : JSON.stringify(given);
+  throw new InputError(`Option ${name} (${flagOf(name)}) must be ${accepts(rule)}, not ${shown?.slice(0, 80)}.`);
+}

@@ -1,0 +1,66 @@
+import type { RecordCount } from "../../table/delimited-reader.js";
+import type { Dialect } from "../../table/dialect.js";
+import { readBudget } from "../capacity.js";
+import { fromJson } from "../envelope.js";
+import { readAhead } from "../read-ahead.js";
+import type { Workplace } from "../workplace.js";
+import { type IndexedSpan, indexAddress } from "./index-step.js";
+import type { DataSet } from "./inputs.js";
+import type { Layout, LocatedFile, Partition, Piece } from "./layout.js";
+import { partitionPieces } from "./partitioning.js";
+import { readPlan } from "./scan-plan.js";
+import { LONGEST_RECORD, recordTooLong } from "./whole-lines.js";
+
+/** Follows the parser's state through a file's segments, and starts a piece at each one's first record. */
+function chain(file: number, spans: readonly IndexedSpan[]): Piece[] {
+  const starts: Omit<Piece, "end">[] = [];
+  let { line } = spans[0].opening;
+  let inQuotes = false;
+  for (const segment of spans.flatMap((span) => span.segments)) {
+    const count: RecordCount = segment.counts[Number(inQuotes)];
+    if (count.offset < segment.bytes) {
+      starts.push({ file, start: segment.start + count.offset, line: line + count.linesBefore, rows: count.rows });
+    }
+    line += count.lines;
+    inQuotes = count.endsInQuotes;
+  }
+  return starts.map((piece, at) => ({ ...piece, end: starts[at + 1]?.start ?? spans[0].source.size }));
+}
+
+/** Turns Index's counts into a first byte, line and ordinal for every partition. */
+export async function locateRows(place: Workplace, job: string): Promise<Layout> {
+  const plan = await readPlan(place, job);
+  const spansByFile = plan.files.map((): IndexedSpan[] => []);
+  for await (const bytes of readAhead(plan.units.keys(), 16, (unit) => place.store.read(indexAddress(job, unit)))) {
+    for (const span of fromJson<IndexedSpan[]>(bytes)) spansByFile[span.file].push(span);
+  }
+
+  const dialectPositions = new Map<string, number>();
+  const dialects: Dialect[] = [];
+  const files: LocatedFile[] = [];
+  const pieces: Record<DataSet, Piece[]> = { data: [], validation: [] };
+  for (const spans of spansByFile.filter((each) => each.length > 0)) {
+    const { file, source, opening } = spans[0];
+    const { address: name, set } = plan.files[file];
+    const key = JSON.stringify(opening.dialect);
+    if (!dialectPositions.has(key)) dialectPositions.set(key, dialects.push(opening.dialect) - 1);
+    for (const piece of chain(files.length, spans)) {
+      if (piece.end - piece.start > LONGEST_RECORD + readBudget(plan.capacity)) {
+        throw recordTooLong(name, `at or soon after line ${piece.line + piece.rows - 1}`);
+      }
+      pieces[set].push(piece);
+    }
+    files.push({ name, set, source, dialect: dialectPositions.get(key) as number });
+  }
+
+  const columns = dialects.at(0)?.columns.length ?? 0;
+  const data = partitionPieces(plan, "data", pieces.data, columns);
+  const validation = partitionPieces(plan, "validation", pieces.validation, columns);
+  const rowsOf = (partitions: readonly Partition[]): number => partitions.reduce((sum, { rows }) => sum + rows, 0);
+  return {
+    dialects,
+    files,
+    partitions: [...data, ...validation],
+    rows: { data: rowsOf(data), validation: rowsOf(validation) },
+  };
+}

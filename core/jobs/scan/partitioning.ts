@@ -1,0 +1,50 @@
+import { roundUp } from "../../kernels/heap.js";
+import { type Capacity, MIB, readBudget } from "../capacity.js";
+import type { DataSet } from "./inputs.js";
+import type { Partition, Piece } from "./layout.js";
+import type { ScanPlan } from "./scan-plan.js";
+
+/** Up to here a partition's margins and row lists stay in the cache while its trees' levels are worked. */
+const MOST_ROWS = 262144;
+const MOST_TEXT = 256 * MIB;
+
+export interface TableSize {
+  readonly rows: number;
+  readonly columns: number;
+  readonly bytes: number;
+}
+
+export function automaticPartitions(capacity: Capacity, { rows, columns, bytes }: TableSize): number {
+  const { lanes, threads, memory, remote } = capacity;
+  // With fewer cells than this, handing a worker its share takes longer than the share.
+  const cellsPerWorker = remote ? 4e6 : 1e6;
+  const workers = Math.min(lanes * threads, Math.ceil((rows * columns) / cellsPerWorker));
+  const largestBytes = Math.min(128 * MIB, memory / (16 * threads));
+  const needed = Math.max(rows / MOST_ROWS, (rows * (2 * columns + 44)) / largestBytes, bytes / MOST_TEXT);
+  return Math.max(remote ? 2 : 1, roundUp(Math.ceil(needed), Math.max(1, workers)));
+}
+
+/** Deals a set's pieces into partitions of about equal rows, joining neighbours into larger reads. */
+export function partitionPieces(plan: ScanPlan, set: DataSet, pieces: readonly Piece[], columns: number): Partition[] {
+  const rows = pieces.reduce((sum, piece) => sum + piece.rows, 0);
+  const bytes = pieces.reduce((sum, piece) => sum + piece.end - piece.start, 0);
+  const wanted =
+    plan.partitions === "auto" ? automaticPartitions(plan.capacity, { rows, columns, bytes }) : plan.partitions;
+  const partitions: { set: DataSet; firstOrdinal: number; rows: number; pieces: Piece[] }[] = [];
+  let ordinal = 0;
+  let share = -1;
+  for (const piece of pieces) {
+    if (piece.rows === 0) continue;
+    const ownShare = Math.floor(((ordinal + piece.rows / 2) * wanted) / rows);
+    if (ownShare > share) partitions.push({ set, firstOrdinal: ordinal, rows: 0, pieces: [] });
+    share = ownShare;
+    const partition = partitions[partitions.length - 1];
+    const last = partition.pieces.at(-1);
+    if (last?.file === piece.file && last.end === piece.start && piece.end - last.start <= readBudget(plan.capacity)) {
+      partition.pieces.splice(-1, 1, { ...last, end: piece.end, rows: last.rows + piece.rows });
+    } else partition.pieces.push(piece);
+    partition.rows += piece.rows;
+    ordinal += piece.rows;
+  }
+  return partitions;
+}

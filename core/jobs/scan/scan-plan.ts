@@ -1,0 +1,67 @@
+import { type Capacity, MIB, readBudget } from "../capacity.js";
+import type { ExecutionOptions } from "../options.js";
+import { within } from "../store.js";
+import type { Workplace } from "../workplace.js";
+import type { InputFile } from "./inputs.js";
+
+/** Nominal bytes of one file. The lines that start in them belong to the span. */
+export interface Span {
+  readonly file: number;
+  readonly start: number;
+  readonly end: number;
+}
+
+/** What every job's plan says about reading its table. */
+export interface ScanPlan {
+  readonly capacity: Capacity;
+  readonly partitions: ExecutionOptions["partitions"];
+  readonly files: readonly InputFile[];
+  readonly skipped: readonly string[];
+  /** Index's units of work: parts of large files, and groups of small ones. */
+  readonly units: readonly (readonly Span[])[];
+  /** When scoring: the columns that the model reads. */
+  readonly scoredColumns?: readonly string[];
+}
+
+const LARGEST_UNIT = 256 * MIB;
+const SMALLEST_UNIT = 16 * MIB;
+/** Opening a file takes about as long as reading this much. */
+const COST_OF_A_FILE = 2 * MIB;
+
+export function planScan(
+  capacity: Capacity,
+  partitions: ExecutionOptions["partitions"],
+  inputs: readonly { files: readonly InputFile[]; skipped: readonly string[] }[],
+): ScanPlan {
+  const files = inputs.flatMap((input) => input.files);
+  const overhead = capacity.remote ? COST_OF_A_FILE : 0;
+  const total = files.reduce((sum, file) => sum + file.size + overhead, 0);
+  const even = Math.ceil(total / (capacity.lanes * capacity.threads));
+  const unitBytes = Math.min(LARGEST_UNIT, Math.max(SMALLEST_UNIT, even));
+  const units: Span[][] = [];
+  let room = 0;
+  for (const [file, { size }] of files.entries()) {
+    for (let start = 0; start < size; start += unitBytes) {
+      if (room <= 0 || start > 0) {
+        units.push([]);
+        room = unitBytes;
+      }
+      const end = Math.min(size, start + unitBytes);
+      units[units.length - 1].push({ file, start, end });
+      room -= end - start + overhead;
+    }
+  }
+  return { capacity, partitions, files, skipped: inputs.flatMap((input) => input.skipped), units };
+}
+
+/** Partitions are made of whole segments, so there are several for each. */
+export function segmentBytes({ capacity, partitions }: ScanPlan, tableBytes: number): number {
+  const parts = partitions === "auto" ? 4 * capacity.lanes * capacity.threads : partitions;
+  return Math.min(readBudget(capacity), Math.ceil(tableBytes / (8 * parts)));
+}
+
+export const planAddress = (job: string): string => within(job, "plan.json");
+
+export function readPlan<Plan extends ScanPlan = ScanPlan>(place: Workplace, job: string): Promise<Plan> {
+  return place.document(planAddress(job));
+}

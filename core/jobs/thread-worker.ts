@@ -1,0 +1,91 @@
+import type { Address } from "../kernels/exports.js";
+import { layoutsOf } from "../learn/histogram-layout.js";
+import { addMeasures, NO_MEASURES, type Pass, type PassResult } from "../learn/pass.js";
+import { type Position, type Report, reportOf } from "./cursor.js";
+import { indexAddress, indexUnit } from "./scan/index-step.js";
+import { predictUnit, scoredAddress } from "./score/predict-step.js";
+import type { Store } from "./store.js";
+import { encodeUnit, partitionAddress } from "./train/encode-step.js";
+import { PartitionCache } from "./train/partition-cache.js";
+import { profileAddress, profileUnit } from "./train/profile-step.js";
+import { Spill, type SpillSpace } from "./train/spill.js";
+import { readStudy } from "./train/study.js";
+import { Workplace } from "./workplace.js";
+
+export type UnitStep = "Index" | "Profile" | "Encode" | "Predict";
+
+/** One thread's share of a task. It is plain data, so that it can be posted to the thread. */
+export type Request = { readonly job: string; readonly units: readonly number[] } & (
+  | { readonly step: UnitStep; readonly position: Position; readonly deadline: number }
+  | { readonly step: "Pass"; readonly pass: Pass; readonly saveMargins: boolean }
+);
+
+export interface Reply {
+  readonly report: Report;
+  /** Its histograms are in the thread's memory, and last until the thread's next request. */
+  readonly result?: PassResult;
+}
+
+/** A unit of work is done once its object exists. `make` returns that object's bytes. */
+const STORED_STEPS = {
+  Index: { address: indexAddress, make: indexUnit },
+  Profile: { address: profileAddress, make: profileUnit },
+  Predict: { address: scoredAddress, make: predictUnit },
+};
+
+/** What runs on each thread of a lane, the calling one included. */
+export class ThreadWorker {
+  readonly place: Workplace;
+  private readonly partitions: PartitionCache;
+  private histograms: Address = 0;
+
+  constructor(store: Store, spill: SpillSpace) {
+    this.place = new Workplace(store);
+    this.partitions = new PartitionCache(this.place, new Spill(store, spill));
+  }
+
+  async handle(request: Request): Promise<Reply> {
+    let unit = request.units[0];
+    try {
+      if (request.step === "Pass") return await this.answer(request);
+      let worked = false;
+      for (unit of request.units) {
+        if (worked && Date.now() > request.deadline) return { report: { unfinished: true } };
+        worked = (await this.work(request.step, request.job, unit, request.position)) || worked;
+      }
+      return { report: {} };
+    } catch (error) {
+      return { report: reportOf(error, unit) };
+    }
+  }
+
+  /** Returns false if the unit was done already. */
+  private async work(step: UnitStep, job: string, unit: number, position: Position): Promise<boolean> {
+    const { place } = this;
+    const address = step === "Encode" ? partitionAddress(job, unit) : STORED_STEPS[step].address(job, unit, position);
+    if (await place.store.stat(address)) return false;
+    if (step === "Encode") await this.partitions.adopt(job, unit, await encodeUnit(place, job, unit));
+    else await place.store.write(address, await STORED_STEPS[step].make(place, job, unit, position));
+    return true;
+  }
+
+  private async answer({ job, units, pass, saveMargins }: Request & { step: "Pass" }): Promise<Reply> {
+    const { kernels } = this.place;
+    const layouts = layoutsOf((await readStudy(this.place, job)).problem, pass.round);
+    let bytes = 0;
+    const offsets = pass.requests.map(({ tree }) => {
+      bytes += layouts[tree].bytes;
+      return bytes - layouts[tree].bytes;
+    });
+    if (this.histograms) kernels.free(this.histograms);
+    this.histograms = 0;
+    this.histograms = kernels.allocate(bytes);
+    const histograms = kernels.u8(this.histograms, bytes).fill(0);
+    const addresses = offsets.map((offset) => this.histograms + offset);
+    let measures = NO_MEASURES;
+    await this.partitions.visit(job, units, pass, saveMargins, (learner) => {
+      measures = addMeasures(measures, learner.answer(pass, addresses));
+    });
+    return { report: {}, result: { measures, histograms } };
+  }
+}

@@ -1,0 +1,125 @@
+import type { Losses, Round } from "../../learn/booster.js";
+import { OBJECTIVES } from "../../learn/objectives.js";
+import { toModelNodes } from "../../learn/tree.js";
+import { FORMAT_VERSION, formatModel, type ModelFile } from "../../model/format.js";
+import { compareText } from "../../table/text-order.js";
+import type { Cursor } from "../cursor.js";
+import { fromJson, sha256, toJson } from "../envelope.js";
+import { commitModel } from "../model-folder.js";
+import { readAhead } from "../read-ahead.js";
+import { type Layout, readLayout } from "../scan/layout.js";
+import { readPlan } from "../scan/scan-plan.js";
+import { within } from "../store.js";
+import { unseenWarnings } from "../unseen.js";
+import type { Workplace } from "../workplace.js";
+import { unseenAddress } from "./encode-step.js";
+import { Journal } from "./journal.js";
+import { type TrainPlan, unfinishedAddress } from "./plan.js";
+import { absorbResults } from "./reducer.js";
+import { type ColumnSummary, readStudy, type Study } from "./study.js";
+
+/** The contents of `run.json`: how a model came about. */
+export interface TrainResult {
+  /** The SHA-256 of the `model.json` that this describes. */
+  readonly modelHash: string;
+  readonly output: string;
+  readonly task: ModelFile["task"];
+  readonly classes?: readonly string[];
+  readonly rows: number;
+  readonly validationRows: number;
+  readonly rounds: number;
+  /** What every loss here is. */
+  readonly metric: string;
+  readonly trainingLoss: number | null;
+  readonly validationLoss: number | null;
+  readonly warnings: readonly string[];
+  readonly seconds: number;
+  readonly partitions: number;
+  readonly files: number;
+  readonly skippedFiles: readonly string[];
+  readonly columns: readonly ColumnSummary[];
+  /** After each round. */
+  readonly history: readonly (Losses & { readonly round: number })[];
+}
+
+/** The run's own copy of `run.json`, which no other job can replace. */
+export const trainResultAddress = (job: string): string => within(job, "result.json");
+
+function assembleModel(plan: TrainPlan, { problem, classes }: Study, rounds: readonly Round[]): ModelFile {
+  const { task: _asked, ...options } = plan.learning;
+  return {
+    formatVersion: FORMAT_VERSION,
+    algorithm: "boosting",
+    task: classes ? "classification" : "regression",
+    objective: problem.objective,
+    label: plan.columns.label,
+    classes,
+    options,
+    baseMargins: problem.baseMargins,
+    features: problem.features
+      .map((feature) => (feature.type === "number" ? { name: feature.name, type: feature.type } : feature))
+      .sort((a, b) => compareText(a.name, b.name)),
+    trees: rounds.flatMap(({ trees }) =>
+      trees.map((tree, output) => ({ output, nodes: toModelNodes(tree, problem.features) })),
+    ),
+  };
+}
+
+async function validationWarnings(
+  place: Workplace,
+  job: string,
+  layout: Layout,
+  { problem }: Study,
+): Promise<string[]> {
+  const units = [...layout.partitions.keys()].filter((unit) => layout.partitions[unit].set === "validation");
+  const unseen = problem.features.map(() => 0);
+  for await (const bytes of readAhead(units, 16, (unit) => place.store.read(unseenAddress(job, unit)))) {
+    for (const [feature, cells] of fromJson<number[]>(bytes).entries()) unseen[feature] += cells;
+  }
+  return unseenWarnings(problem.features, unseen, "validation cell");
+}
+
+/** Publish: takes the final losses from Evaluate, and writes the model's folder. */
+export async function publish(place: Workplace, cursor: Cursor): Promise<Cursor> {
+  const { job, output } = cursor;
+  const plan = await readPlan<TrainPlan>(place, job);
+  const layout = await readLayout(place, job);
+  const study = await readStudy(place, job);
+  const final = (await absorbResults(place, cursor)).booster.losses as Losses;
+  const rounds = await (await Journal.open(place.store, plan.journal)).read(0, cursor.position.round);
+  const model = assembleModel(plan, study, rounds);
+  const text = formatModel(model);
+  const modelHash = sha256(text);
+  const notes = await validationWarnings(place, job, layout, study);
+
+  const run: TrainResult = {
+    modelHash,
+    output,
+    task: model.task,
+    classes: model.classes,
+    rows: layout.rows.data,
+    validationRows: layout.rows.validation,
+    rounds: rounds.length,
+    metric: OBJECTIVES[model.objective].metric,
+    trainingLoss: final.training,
+    validationLoss: final.validation,
+    warnings: [...study.warnings, ...notes],
+    seconds: (Date.now() - cursor.startedAt) / 1000,
+    partitions: layout.partitions.filter(({ set }) => set === "data").length,
+    files: plan.files.length,
+    skippedFiles: plan.skipped,
+    columns: study.columns,
+    history: rounds.map((_, at) => ({ round: at + 1, ...(rounds[at + 1]?.lossesBefore ?? final) })),
+  };
+  const reading = { modelHash, ...layout.dialects[0] };
+  await commitModel(place.store, output, text, { "reading.json": reading, "run.json": run });
+  await place.store.write(trainResultAddress(job), toJson(run));
+  await place.store.remove(unfinishedAddress(plan.work, output));
+  const progress = {
+    round: rounds.length,
+    of: plan.learning.trees,
+    level: 0,
+    loss: final.validation ?? final.training,
+  };
+  return { ...cursor, next: "Done", lanes: [], notes: notes.slice(0, 20), progress };
+}

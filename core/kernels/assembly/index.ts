@@ -1,0 +1,15 @@
+export { sortDoubles, toCodes, toTiles } from "./binning";
+export { indexRecords, setDialect, splitRecords } from "./delimited";
+export { addExactly } from "./exact-sum";
+export { addCells, histogramOfColumn, histogramOfTile, subtractCells } from "./histogram";
+export { scalarExp, scalarLog } from "./math";
+export { parseNumbers } from "./numbers";
+export { gradients, losses } from "./objectives";
+export { quantize } from "./quantize";
+export { addBySide, addToRows, partitionRows, sampleRows } from "./rows";
+export { findSplits, rankCategories } from "./split-search";
+export { internCells } from "./words";
+
+export function heapBase(): usize {
+  return __heap_base;
+}

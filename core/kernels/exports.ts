@@ -1,0 +1,124 @@
+/** A byte offset in one instance's memory. 0 stands for "none". */
+export type Address = number;
+
+type Flag = boolean;
+
+/** The functions of `assembly/`, where each is documented. */
+export interface KernelExports {
+  heapBase(): Address;
+  scalarExp(x: number): number;
+  scalarLog(x: number): number;
+  addExactly(values: Address, weights: Address, count: number, limbs: Address): void;
+
+  setDialect(delimiter: Address, bytes: number, emptyRowCells: number): void;
+  indexRecords(start: Address, end: Address, inQuotes: Flag, out: Address): void;
+  splitRecords(
+    cursor: Address,
+    end: Address,
+    columns: number,
+    capacity: number,
+    cells: Address,
+    notes: Address,
+  ): number;
+  parseNumbers(cells: Address, count: number, point: number, values: Address): number;
+  internCells(
+    cells: Address,
+    count: number,
+    numbers: Address,
+    table: Address,
+    slots: number,
+    ids: Address,
+    firstRows: Address,
+  ): number;
+
+  sortDoubles(values: Address, count: number, spare: Address): void;
+  toCodes(values: Address, count: number, cuts: Address, slots: number, codes: Address, width: number): void;
+  toTiles(columns: Address, features: number, rows: number, tile: Address, rowBytes: number): void;
+
+  gradients(
+    objective: number,
+    labels: Address,
+    margins: Address,
+    marginStride: number,
+    outputs: number,
+    rows: number,
+    gradient: Address,
+    hessian: Address,
+    outStride: number,
+  ): void;
+  losses(
+    objective: number,
+    labels: Address,
+    margins: Address,
+    marginStride: number,
+    outputs: number,
+    rows: number,
+    out: Address,
+  ): void;
+  quantize(
+    gradient: Address,
+    hessian: Address,
+    weights: Address,
+    rows: number,
+    gradientScale: number,
+    hessianScale: number,
+    packed: Flag,
+    faintBelow: number,
+    statistics: Address,
+    tally: Address,
+  ): void;
+
+  sampleRows(
+    key: number,
+    firstOrdinal: number,
+    rows: number,
+    rate: number,
+    weights: Address,
+    list: Address,
+    spare: Address,
+  ): number;
+  partitionRows(list: Address, count: number, column: Address, width: number, sides: Address, spare: Address): number;
+  addToRows(list: Address, count: number, margins: Address, value: number): void;
+  addBySide(
+    list: Address,
+    count: number,
+    column: Address,
+    width: number,
+    sides: Address,
+    margins: Address,
+    leftValue: number,
+    rightValue: number,
+  ): void;
+
+  histogramOfTile(
+    list: Address,
+    count: number,
+    tile: Address,
+    rowBytes: number,
+    wanted: Address,
+    features: number,
+    statistics: Address,
+    packed: Flag,
+    histogram: Address,
+  ): void;
+  histogramOfColumn(
+    list: Address,
+    count: number,
+    column: Address,
+    statistics: Address,
+    packed: Flag,
+    cells: Address,
+  ): void;
+  addCells(target: Address, source: Address, bytes: number): void;
+  subtractCells(target: Address, source: Address, bytes: number): void;
+
+  findSplits(
+    histogram: Address,
+    features: Address,
+    count: number,
+    rules: Address,
+    work: Address,
+    results: Address,
+  ): void;
+  rankCategories(cells: Address, bins: number, rules: Address, work: Address): number;
+}

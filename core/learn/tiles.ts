@@ -1,0 +1,71 @@
+import type { BinnedFeature } from "../bins/features.js";
+import type { BinnedPartition } from "../bins/partition.js";
+import type { Address } from "../kernels/exports.js";
+import { roundUp } from "../kernels/heap.js";
+import type { Kernels } from "../kernels/kernels.js";
+import { type HistogramLayout, tilesOf } from "./histogram-layout.js";
+import type { RowRange } from "./row-lists.js";
+
+/** Rows of 8, 16 or 32 bytes never straddle a cache line. */
+export function tileRowBytes(features: number): number {
+  return features > 16 ? 32 : roundUp(features, 8);
+}
+
+/** A row-major copy of a partition's codes, so that a node's histogram misses the cache once a row and tile. */
+export class Tiles {
+  private readonly tiles: readonly { readonly address: Address; readonly rowBytes: number }[];
+
+  constructor(
+    private readonly kernels: Kernels,
+    features: readonly BinnedFeature[],
+    private readonly partition: BinnedPartition,
+  ) {
+    this.tiles = tilesOf(features).map((members) => {
+      const rowBytes = tileRowBytes(members.length);
+      const address = kernels.allocate(rowBytes * partition.rows);
+      const columns = kernels.copyIn(Uint32Array.from(members, (feature) => partition.columns[feature]));
+      kernels.call.toTiles(columns, members.length, partition.rows, address, rowBytes);
+      kernels.free(columns);
+      return { address, rowBytes };
+    });
+  }
+
+  /** Adds each range's rows to its histogram. */
+  accumulate(
+    layout: HistogramLayout,
+    statistics: Address,
+    packed: boolean,
+    nodes: readonly { readonly range: RowRange; readonly histogram: Address }[],
+  ): void {
+    const { kernels } = this;
+    for (const { tile, features, wanted } of layout.tiles) {
+      const { address, rowBytes } = this.tiles[tile];
+      const table = kernels.copyIn(wanted);
+      for (const { range, histogram } of nodes) {
+        kernels.call.histogramOfTile(
+          range.list,
+          range.count,
+          address,
+          rowBytes,
+          table,
+          features,
+          statistics,
+          packed,
+          histogram,
+        );
+      }
+      kernels.free(table);
+    }
+    for (const feature of layout.wideFeatures) {
+      const column = this.partition.columns[feature];
+      for (const { range, histogram } of nodes) {
+        const cells = histogram + layout.offsetOf(feature);
+        kernels.call.histogramOfColumn(range.list, range.count, column, statistics, packed, cells);
+      }
+    }
+  }
+
+  free(): void {
+    for (const { address } of this.tiles) this.kernels.free(address);
+  }
+}

@@ -1,0 +1,112 @@
+import { InputError, quote } from "../errors.js";
+import { FORMAT_VERSION, type ModelFile, OBJECTIVE_NAMES } from "./format.js";
+
+// Written out, not as a schema: the rules cross-refer, a model has millions of nodes, and scoring in a
+// browser should not carry a validation library.
+
+type Fields = Record<string, unknown>;
+
+class Damage extends Error {}
+
+function expect(holds: boolean, complaint: string): asserts holds {
+  if (!holds) throw new Damage(complaint);
+}
+
+const isFields = (value: unknown): value is Fields => typeof value === "object" && value !== null;
+const isNumber = (value: unknown): value is number => Number.isFinite(value);
+const isIndex = (value: unknown, first: number, end: number): value is number =>
+  Number.isInteger(value) && (value as number) >= first && (value as number) < end;
+const isNames = (value: unknown): value is string[] =>
+  Array.isArray(value) && value.every((name) => typeof name === "string") && new Set(value).size === value.length;
+
+/** Each feature's categories, or null for a number. */
+type Dictionaries = Map<unknown, Set<unknown> | null>;
+
+function checkFeatures(features: unknown): Dictionaries {
+  expect(Array.isArray(features), "`features` is not a list");
+  const dictionaries: Dictionaries = new Map();
+  for (const feature of features) {
+    expect(isFields(feature) && typeof feature.name === "string", "a feature has no name");
+    const name = quote(feature.name);
+    expect(!dictionaries.has(feature.name), `two features are named ${name}`);
+    expect(feature.type === "number" || feature.type === "category", `feature ${name} has no known type`);
+    expect(feature.type === "number" || isNames(feature.categories), `feature ${name} lacks its distinct categories`);
+    dictionaries.set(feature.name, feature.type === "number" ? null : new Set(feature.categories as string[]));
+  }
+  return dictionaries;
+}
+
+function checkNode(node: unknown, dictionaries: Dictionaries, adopt: (child: unknown) => boolean): void {
+  expect(isFields(node) && isNumber(node.rows) && isNumber(node.hessian), "lacks `rows` or `hessian`");
+  if (!("feature" in node)) {
+    expect(isNumber(node.value), "is a leaf without a finite `value`");
+    return;
+  }
+  const dictionary = dictionaries.get(node.feature);
+  expect(dictionary !== undefined, "splits on a feature that the model does not list");
+  expect(isNumber(node.gain), "lacks `gain`");
+  expect(adopt(node.left) && adopt(node.right), "has a child that is out of range or has another parent");
+  if (dictionary) {
+    const known = Array.isArray(node.categories) && node.categories.every((name) => dictionary.has(name));
+    expect(known, "names a category that its feature does not list");
+  } else {
+    expect(!("categories" in node) && (node.cut === null || isNumber(node.cut)), "has no `cut`");
+    expect(node.missing === "left" || node.missing === "right", "has no side for `missing`");
+  }
+}
+
+function checkTree(tree: unknown, position: number, outputs: number, dictionaries: Dictionaries): void {
+  expect(isFields(tree) && Array.isArray(tree.nodes) && tree.nodes.length > 0, `tree ${position} has no nodes`);
+  expect(isIndex(tree.output, 0, outputs), `tree ${position} has no valid \`output\``);
+  const { nodes } = tree;
+  const hasParent = new Uint8Array(nodes.length);
+  let at = 0;
+  const adopt = (child: unknown): boolean => isIndex(child, at + 1, nodes.length) && hasParent[child]++ === 0;
+  try {
+    for (; at < nodes.length; at++) {
+      expect(at === 0 || hasParent[at] === 1, "has no parent");
+      checkNode(nodes[at], dictionaries, adopt);
+    }
+  } catch (error) {
+    throw error instanceof Damage ? new Damage(`node ${at} of tree ${position} ${error.message}`) : error;
+  }
+}
+
+function checkOutputs(model: Fields): number {
+  const { objective, classes, baseMargins } = model;
+  expect(OBJECTIVE_NAMES.includes(objective as never), "`objective` is unknown");
+  expect(model.task === (objective === "squared" ? "regression" : "classification"), "`task` does not fit `objective`");
+  let outputs = 1;
+  if (model.task === "regression") expect(classes === undefined, "a regression has `classes`");
+  else {
+    expect(isNames(classes) && classes.length >= 2, "`classes` is not a list of distinct names");
+    expect(objective === "softmax" || classes.length === 2, "`classes` does not fit `objective`");
+    if (objective === "softmax") outputs = classes.length;
+  }
+  const fits = Array.isArray(baseMargins) && baseMargins.length === outputs && baseMargins.every(isNumber);
+  expect(fits, "`baseMargins` does not have a number for each output");
+  return outputs;
+}
+
+/** Checks everything that scoring relies on. `source` names the model in messages. */
+export function checkModel(json: unknown, source: string): ModelFile {
+  try {
+    const model = typeof json === "string" ? JSON.parse(json) : json;
+    expect(isFields(model) && isIndex(model.formatVersion, 1, Number.POSITIVE_INFINITY), "it has no `formatVersion`");
+    if (model.formatVersion > FORMAT_VERSION) {
+      const versions = `format version ${model.formatVersion}, and this Fanwood reads up to ${FORMAT_VERSION}`;
+      throw new InputError(`${source} has ${versions}. Upgrade Fanwood.`);
+    }
+    expect(model.algorithm === "boosting", "`algorithm` is unknown");
+    expect(typeof model.label === "string" && isFields(model.options), "it lacks `label` or `options`");
+    const outputs = checkOutputs(model);
+    const dictionaries = checkFeatures(model.features);
+    expect(Array.isArray(model.trees), "`trees` is not a list");
+    for (const [position, tree] of model.trees.entries()) checkTree(tree, position, outputs, dictionaries);
+    return model as unknown as ModelFile;
+  } catch (cause) {
+    if (!(cause instanceof Damage || cause instanceof SyntaxError)) throw cause;
+    const complaint = cause instanceof Damage ? cause.message : "it is not complete JSON";
+    throw new InputError(`${source} is damaged or is not a Fanwood model: ${complaint}.`, { cause });
+  }
+}

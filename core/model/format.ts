@@ -1,0 +1,77 @@
+export const FORMAT_VERSION = 1;
+
+export const OBJECTIVE_NAMES = ["squared", "logistic", "softmax"] as const;
+export type ObjectiveName = (typeof OBJECTIVE_NAMES)[number];
+
+export type Feature =
+  | { readonly name: string; readonly type: "number" }
+  | { readonly name: string; readonly type: "category"; readonly categories: readonly string[] };
+
+interface Cover {
+  /** The sampled training rows that reached the node, and the sum of their hessians. */
+  readonly rows: number;
+  readonly hessian: number;
+}
+
+export interface Leaf extends Cover {
+  /** Already times the learning rate. */
+  readonly value: number;
+}
+
+interface Branch extends Cover {
+  readonly feature: string;
+  /** Positions in the tree's `nodes`, both after this node's own. */
+  readonly left: number;
+  readonly right: number;
+  readonly gain: number;
+}
+
+export interface NumberSplit extends Branch {
+  /** x < cut goes left. With null, every number does. */
+  readonly cut: number | null;
+  readonly missing: "left" | "right";
+}
+
+export interface CategorySplit extends Branch {
+  /** These go left. Other categories, unseen ones and missing cells go right. */
+  readonly categories: readonly string[];
+}
+
+export type ModelNode = Leaf | NumberSplit | CategorySplit;
+
+export interface ModelTree {
+  /** The margin that the tree adds to. */
+  readonly output: number;
+  /** Breadth first, from the root. */
+  readonly nodes: readonly ModelNode[];
+}
+
+/** The contents of `model.json`. */
+export interface ModelFile {
+  readonly formatVersion: number;
+  readonly algorithm: "boosting";
+  readonly task: "regression" | "classification";
+  readonly objective: ObjectiveName;
+  readonly label: string;
+  /** Of two, the second is the positive one. */
+  readonly classes?: readonly string[];
+  /** The learning options, for the record. Scoring does not read them. */
+  readonly options: Readonly<Record<string, unknown>>;
+  /** Where each margin starts. */
+  readonly baseMargins: readonly number[];
+  readonly features: readonly Feature[];
+  readonly trees: readonly ModelTree[];
+}
+
+/** JSON with a line for each feature and each node, so that people and `diff` can read it. */
+export function formatModel({ features, trees, ...header }: ModelFile): string {
+  const lines = (items: readonly unknown[], indent: string): string =>
+    items.map((item) => indent + JSON.stringify(item)).join(",\n");
+  const treeTexts = trees.map(
+    (tree) => `    {"output":${tree.output},"nodes":[\n${lines(tree.nodes, "      ")}\n    ]}`,
+  );
+  const fields = Object.entries(header)
+    .filter(([, value]) => value !== undefined)
+    .map(([name, value]) => `  "${name}": ${JSON.stringify(value)},\n`);
+  return `{\n${fields.join("")}  "features": [\n${lines(features, "    ")}\n  ],\n  "trees": [\n${treeTexts.join(",\n")}\n  ]\n}\n`;
+}

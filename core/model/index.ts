@@ -1,0 +1,3 @@
+export { InputError } from "../errors.js";
+export type { Feature } from "./format.js";
+export { Model, type Row, type Score } from "./model.js";

@@ -1,0 +1,71 @@
+import { InputError, quote } from "../errors.js";
+import { toCategory, toNumber } from "../table/values.js";
+import { checkModel } from "./check.js";
+import type { Feature, ModelFile } from "./format.js";
+import { likeliest, probabilitiesOf } from "./link.js";
+import { Predictor } from "./predictor.js";
+
+/** Cells by column name. `null`, `undefined` and NaN are missing; other columns are ignored. */
+export type Row = Readonly<Record<string, string | number | bigint | boolean | null | undefined>>;
+
+export interface Score {
+  /** The predicted number, or the likeliest class. */
+  readonly prediction: number | string;
+  /** By class, from a classifier. */
+  readonly probabilities?: Readonly<Record<string, number>>;
+}
+
+/** A trained model that scores rows in this process. */
+export class Model {
+  readonly task: ModelFile["task"];
+  readonly label: string;
+  readonly classes: readonly string[] | undefined;
+  readonly features: readonly Feature[];
+  private readonly outputs: number;
+  private readonly predictor: Predictor;
+  private readonly dictionaries: readonly (Map<string | undefined, number> | undefined)[];
+
+  /** Takes the text of `model.json`, or its parsed contents. `source` names it in error messages. */
+  constructor(json: unknown, source = "The model") {
+    const file = checkModel(json, source);
+    this.task = file.task;
+    this.label = file.label;
+    this.classes = file.classes;
+    this.features = file.features;
+    this.outputs = file.baseMargins.length;
+    this.predictor = new Predictor(file);
+    this.dictionaries = file.features.map((feature) =>
+      feature.type === "category" ? new Map(feature.categories.map((name, index) => [name, index])) : undefined,
+    );
+  }
+
+  /** Every row must have a key for every feature, so that a misspelt name is not taken for a missing value. */
+  score(rows: readonly Row[]): Score[] {
+    const columns = this.features.map((_, feature) =>
+      Float64Array.from(rows, (row, at) => this.read(row, at, feature)),
+    );
+    const margins = this.predictor.margins(columns, rows.length);
+    const { classes, outputs } = this;
+    return rows.map((_, row) => {
+      if (!classes) return { prediction: margins[row] };
+      const probabilities = probabilitiesOf(margins.subarray(row * outputs, (row + 1) * outputs));
+      return {
+        prediction: classes[likeliest(probabilities)],
+        probabilities: Object.fromEntries(classes.map((name, at) => [name, probabilities[at]])),
+      };
+    });
+  }
+
+  private read(row: Row, position: number, feature: number): number {
+    const { name } = this.features[feature];
+    if (typeof row !== "object" || row === null || !Object.hasOwn(row, name)) {
+      throw new InputError(`Row ${position} has no column ${quote(name)}. Use null for a missing value.`);
+    }
+    const cell = row[name] ?? "";
+    const dictionary = this.dictionaries[feature];
+    if (dictionary) return dictionary.get(toCategory(String(cell))) ?? Number.NaN;
+    const value = typeof cell === "number" ? cell : toNumber(String(cell));
+    if (value !== undefined) return value;
+    throw new InputError(`Row ${position}, column ${quote(name)}: ${quote(String(cell))} is not a number.`);
+  }
+}

@@ -1,0 +1,77 @@
+import type { ModelFile } from "./format.js";
+
+const LEAF = 0;
+const MISSING_LEFT = 1;
+const MISSING_RIGHT = 2;
+const IN_SET = 3;
+
+/** A model's trees as flat arrays. It reads a column for each feature: numbers or category indices, NaN for missing. */
+export class Predictor {
+  /** Four integers a node: its kind, feature, left child and right child. */
+  private readonly nodes: Int32Array;
+  /** A leaf's value, a cut, or the bit at which a node's set starts in `sets`. */
+  private readonly numbers: Float64Array;
+  private readonly sets: Uint8Array;
+  private readonly roots: number[] = [];
+
+  constructor(private readonly model: ModelFile) {
+    const positions = new Map(model.features.map((feature, position) => [feature.name, position]));
+    const dictionaries = model.features.map(
+      (feature) => new Map(feature.type === "category" ? feature.categories.map((name, index) => [name, index]) : []),
+    );
+    const total = model.trees.reduce((sum, tree) => sum + tree.nodes.length, 0);
+    this.nodes = new Int32Array(4 * total);
+    this.numbers = new Float64Array(total);
+    const members: number[] = [];
+    let setBits = 0;
+    let at = 0;
+    for (const tree of model.trees) {
+      const root = at;
+      this.roots.push(root);
+      for (const node of tree.nodes) {
+        if (!("feature" in node)) this.numbers[at] = node.value;
+        else {
+          const feature = positions.get(node.feature) as number;
+          let kind = IN_SET;
+          if ("categories" in node) {
+            for (const name of node.categories) members.push(setBits + (dictionaries[feature].get(name) as number));
+            this.numbers[at] = setBits;
+            setBits += dictionaries[feature].size;
+          } else {
+            kind = node.missing === "left" ? MISSING_LEFT : MISSING_RIGHT;
+            // Nothing is at or above NaN, not even infinity.
+            this.numbers[at] = node.cut ?? Number.NaN;
+          }
+          this.nodes.set([kind, feature, root + node.left, root + node.right], 4 * at);
+        }
+        at++;
+      }
+    }
+    this.sets = new Uint8Array(Math.ceil(setBits / 8));
+    for (const bit of members) this.sets[bit >>> 3] |= 1 << (bit & 7);
+  }
+
+  /** Row-major margins. Trees are added in their order, as in training, so the sums are the same doubles. */
+  margins(columns: readonly Float64Array[], rows: number): Float64Array {
+    const { nodes, numbers, sets } = this;
+    const { baseMargins, trees } = this.model;
+    const outputs = baseMargins.length;
+    const margins = new Float64Array(rows * outputs).map((_, at) => baseMargins[at % outputs]);
+    for (const [tree, root] of this.roots.entries()) {
+      const { output } = trees[tree];
+      for (let row = 0; row < rows; row++) {
+        let node = root;
+        for (let kind = nodes[4 * node]; kind !== LEAF; kind = nodes[4 * node]) {
+          const x = columns[nodes[4 * node + 1]][row];
+          let right: number;
+          if (Number.isNaN(x)) right = kind === MISSING_LEFT ? 0 : 1;
+          else if (kind !== IN_SET) right = +(x >= numbers[node]);
+          else right = ~(sets[(numbers[node] + x) >>> 3] >> ((numbers[node] + x) & 7)) & 1;
+          node = nodes[4 * node + 2 + right];
+        }
+        margins[row * outputs + output] += numbers[node];
+      }
+    }
+    return margins;
+  }
+}

@@ -1,0 +1,6 @@
+export type { ScoreOptions, TrainOptions } from "./core/jobs/options.js";
+export type { ScoreResult } from "./core/jobs/score/commit.js";
+export type { TrainResult } from "./core/jobs/train/publish.js";
+export * from "./core/model/index.js";
+export { loadModel, score, train } from "./platform/jobs.js";
+export type { Progress, RunOptions } from "./platform/progress.js";

@@ -1,0 +1,1 @@
+export { Fanwood, type FanwoodProps } from "./fanwood.js";

@@ -1,0 +1,89 @@
+import { randomBytes } from "node:crypto";
+import { setTimeout } from "node:timers/promises";
+import {
+  DescribeExecutionCommand,
+  GetExecutionHistoryCommand,
+  SFNClient,
+  StartExecutionCommand,
+} from "@aws-sdk/client-sfn";
+import { InputError } from "../../core/errors.js";
+import type { Cursor } from "../../core/jobs/cursor.js";
+import { explainSetup } from "./stack.js";
+
+/** GetExecutionHistory refills at 20 calls a second for the whole account. */
+const LONGEST_POLL_MS = 2000;
+
+export interface Follower {
+  readonly signal?: AbortSignal;
+  onStart(executionArn: string): void;
+  /** Each state that a step returned, once and in order. */
+  onCursor(cursor: Cursor): void;
+  onPoll(): Promise<void>;
+}
+
+/** The cursors that steps have returned since event `after`, oldest first, and the newest event's id. */
+export async function cursorsSince(
+  client: SFNClient,
+  executionArn: string,
+  after: number,
+): Promise<[Cursor[], number]> {
+  const cursors: Cursor[] = [];
+  let newest = after;
+  let nextToken: string | undefined;
+  do {
+    const page = await client.send(
+      new GetExecutionHistoryCommand({ executionArn, reverseOrder: true, maxResults: 200, nextToken }),
+    );
+    nextToken = page.nextToken;
+    for (const { id = 0, type, stateExitedEventDetails } of page.events ?? []) {
+      newest = Math.max(newest, id);
+      if (id <= after) nextToken = undefined;
+      else if (type === "TaskStateExited") {
+        const output = JSON.parse(stateExitedEventDetails?.output ?? "null");
+        if (output?.next) cursors.unshift(output);
+      }
+    }
+  } while (nextToken);
+  return [cursors, newest];
+}
+
+/** Starts an execution and follows it to its last cursor. Aborting only stops the following. */
+export async function execute(
+  stateMachineArn: string,
+  title: string,
+  input: object,
+  follower: Follower,
+): Promise<Cursor> {
+  const client = new SFNClient({ maxAttempts: 8 });
+  try {
+    const time = new Date()
+      .toISOString()
+      .replace(/\W|\.\d+Z/g, "")
+      .slice(0, 15);
+    const name = `${title.replace(/[^\w-]+/g, "-").slice(0, 48)}-${time}-${randomBytes(3).toString("hex")}`;
+    const started = await client.send(
+      new StartExecutionCommand({ stateMachineArn, name, input: JSON.stringify(input) }),
+    );
+    const executionArn = started.executionArn as string;
+    follower.onStart(executionArn);
+    for (let seen = 0, wait = 100; ; wait = Math.min(LONGEST_POLL_MS, 1.5 * wait)) {
+      const { status, output, error, cause } = await client.send(new DescribeExecutionCommand({ executionArn }));
+      const [cursors, newest] = await cursorsSince(client, executionArn, seen);
+      seen = newest;
+      for (const cursor of cursors) follower.onCursor(cursor);
+      await follower.onPoll();
+      if (status === "SUCCEEDED") return JSON.parse(output as string);
+      if (error === "InputError") throw new InputError(cause);
+      if (status !== "RUNNING") {
+        throw new Error(
+          `The execution ended as ${status}${error ? ` with ${error}` : ""}${cause ? `: ${cause}` : "."}`,
+        );
+      }
+      await setTimeout(wait, undefined, { signal: follower.signal });
+    }
+  } catch (error) {
+    throw explainSetup(error);
+  } finally {
+    client.destroy();
+  }
+}

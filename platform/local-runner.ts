@@ -1,0 +1,100 @@
+import { createRequire } from "node:module";
+import { availableParallelism, totalmem } from "node:os";
+import { setImmediate } from "node:timers/promises";
+import { CODE_VERSION } from "../core/code-version.generated.js";
+import { InputError } from "../core/errors.js";
+import type { Engine } from "../core/jobs/capacity.js";
+import { type Cursor, type FanOut, reduce } from "../core/jobs/cursor.js";
+import { Lane } from "../core/jobs/lane.js";
+import { locate } from "../core/jobs/locate-step.js";
+import { readPlan } from "../core/jobs/scan/scan-plan.js";
+import { commit } from "../core/jobs/score/commit.js";
+import { type Store, within } from "../core/jobs/store.js";
+import { ThreadWorker } from "../core/jobs/thread-worker.js";
+import { chooseBins } from "../core/jobs/train/choose-bins.js";
+import { growInMemory } from "../core/jobs/train/grow-in-memory.js";
+import type { TrainPlan } from "../core/jobs/train/plan.js";
+import { publish } from "../core/jobs/train/publish.js";
+import { findPosition } from "../core/jobs/train/reducer.js";
+import type { SpillSpace } from "../core/jobs/train/spill.js";
+import { readStudy } from "../core/jobs/train/study.js";
+import type { Workplace } from "../core/jobs/workplace.js";
+import { OBJECTIVES } from "../core/learn/objectives.js";
+import type { RunOptions } from "./progress.js";
+import { ThreadPool } from "./thread-pool.js";
+import type { WorkFolder } from "./work-folder.js";
+
+/** The step that follows each fan-out, as in the state machines. */
+const REDUCERS: Record<Exclude<FanOut, "BuildHistograms">, (place: Workplace, cursor: Cursor) => Promise<Cursor>> = {
+  Index: locate,
+  Profile: chooseBins,
+  Encode: findPosition,
+  Evaluate: publish,
+  Predict: commit,
+};
+
+const MOST_PLANS = 4;
+/** How long the calling thread works before it lets timers, signals and the caller's own code run. */
+const BUSY_MS = 25;
+/** How long a step runs before it looks for a request to stop. */
+const STEP_MS = 1000;
+
+function localEngine(work: string): Engine {
+  const memory = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY) / 2;
+  return { work, codeVersion: CODE_VERSION, lanes: 1, threads: availableParallelism(), memory, remote: false };
+}
+
+async function grow(place: Workplace, lane: Lane, cursor: Cursor, { onProgress, signal }: RunOptions): Promise<Cursor> {
+  const of = (await readPlan<TrainPlan>(place, cursor.job)).learning.trees;
+  const { metric } = OBJECTIVES[(await readStudy(place, cursor.job)).problem.objective];
+  let paused = performance.now();
+  return growInMemory(place, lane, cursor, {
+    async pause() {
+      if (performance.now() - paused > BUSY_MS) paused = await setImmediate(performance.now());
+      signal?.throwIfAborted();
+    },
+    onLosses: (round, { training, validation }) =>
+      onProgress?.({ type: "round", round, of, metric, trainingLoss: training, validationLoss: validation }),
+  });
+}
+
+/** Runs a job's steps in this process, as one lane. Returns its last cursor. */
+export async function runLocally(
+  store: Store,
+  folder: WorkFolder,
+  plan: (engine: Engine) => Promise<Cursor>,
+  options: RunOptions,
+): Promise<Cursor> {
+  const { onProgress, signal } = options;
+  const spillOf = (thread: number): SpillSpace => ({
+    folder: within(folder.own, thread),
+    bytes: Number.POSITIVE_INFINITY,
+  });
+  const pool = new ThreadPool(createRequire(import.meta.url).resolve("#thread"), spillOf);
+  const worker = new ThreadWorker(store, spillOf(0));
+  const lane = new Lane(worker, pool);
+  const { place } = worker;
+  try {
+    let cursor = await plan(localEngine(folder.path));
+    for (let plans = 1, announced = ""; ; ) {
+      for (const message of cursor.notes ?? []) onProgress?.({ type: "note", message });
+      const { next: step, job, position } = cursor;
+      if (step === "Done") return cursor;
+      if (step === "Fail") throw new InputError(cursor.problem);
+      signal?.throwIfAborted();
+      if (step !== announced) onProgress?.({ type: "step", step });
+      announced = step;
+      if (step === "Plan") {
+        if (++plans > MOST_PLANS) throw new Error(`Work objects keep disappearing from ${folder.path}.`);
+        cursor = await plan(localEngine(folder.path));
+      } else if (step === "Grow" || step === "BuildHistograms") {
+        cursor = await reduce(cursor, (from) => grow(place, lane, from, options));
+      } else {
+        const reports = [await lane.run({ job, step, position, lane: 0 }, Date.now() + STEP_MS)];
+        cursor = await reduce({ ...cursor, reports }, (from) => REDUCERS[step](place, from));
+      }
+    }
+  } finally {
+    await pool.close();
+  }
+}

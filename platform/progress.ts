@@ -1,0 +1,21 @@
+/** What a running job tells its caller. */
+export type Progress =
+  | { readonly type: "step"; readonly step: string }
+  | { readonly type: "execution"; readonly executionArn: string }
+  | { readonly type: "note"; readonly message: string }
+  | {
+      readonly type: "round";
+      readonly round: number;
+      readonly of: number;
+      readonly metric: string;
+      readonly trainingLoss: number | null;
+      readonly validationLoss: number | null;
+    };
+
+export interface RunOptions {
+  /** The name of a deployed stack to run the job on. Without it the job runs on local threads. */
+  readonly stack?: string;
+  readonly onProgress?: (progress: Progress) => void;
+  /** Stops the job. A training job keeps its finished rounds, and resumes when it is run again. */
+  readonly signal?: AbortSignal;
+}

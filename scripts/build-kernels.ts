@@ -1,0 +1,32 @@
+import asc from "assemblyscript/asc";
+import binaryen from "assemblyscript/binaryen";
+
+const FLAGS = `core/kernels/assembly/index.ts --outFile kernels.wasm -O3 --noAssert --runtime stub --use abort=
+  --enable simd,threads --importMemory --sharedMemory --zeroFilledMemory --initialMemory 4 --maximumMemory 65536
+  --debug`.split(/\s+/);
+
+/** Compiles the AssemblyScript into the text of a module, so that no bundler has to find a `.wasm` file. */
+export async function buildKernels(): Promise<string> {
+  let compiled: Uint8Array | undefined;
+  const { error, stderr } = await asc.main(FLAGS, {
+    writeFile(_name, contents) {
+      if (typeof contents !== "string") compiled = contents;
+    },
+  });
+  if (error || !compiled) throw new Error(`The kernels did not compile:\n${stderr.toString()}`);
+
+  // Node 20 does not inline WebAssembly calls, and `@inline` is not TypeScript that the linter can read.
+  const module = binaryen.readBinary(compiled);
+  const has = binaryen.Features;
+  module.setFeatures(
+    has.SIMD128 | has.Atomics | has.BulkMemory | has.BulkMemoryOpt | has.NontrappingFPToInt | has.SignExt,
+  );
+  binaryen.setOptimizeLevel(3);
+  binaryen.setShrinkLevel(0);
+  binaryen.setDebugInfo(true);
+  binaryen.setAlwaysInlineMaxSize(200);
+  module.optimize();
+
+  const base64 = Buffer.from(module.emitBinary()).toString("base64");
+  return `export const KERNELS_BASE64: string = "${base64}";\n`;
+}

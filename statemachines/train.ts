@@ -1,0 +1,58 @@
+import { Duration } from "aws-cdk-lib";
+import type { IFunction } from "aws-cdk-lib/aws-lambda";
+import * as sfn from "aws-cdk-lib/aws-stepfunctions";
+import { StepFunctionsStartExecution } from "aws-cdk-lib/aws-stepfunctions-tasks";
+import type { Construct } from "constructs";
+import { call, fanOut, nextIs, pipeline } from "./steps.js";
+
+export interface TrainFunctions {
+  readonly laneName: string;
+  readonly plan: IFunction;
+  readonly locate: IFunction;
+  readonly chooseBins: IFunction;
+  readonly publish: IFunction;
+}
+
+function growChild(scope: Construct, stateMachine: sfn.IStateMachine): StepFunctionsStartExecution {
+  const child = new StepFunctionsStartExecution(scope, "Grow", {
+    stateMachine,
+    integrationPattern: sfn.IntegrationPattern.RUN_JOB,
+    input: sfn.TaskInput.fromObject({ "cursor.$": "$" }),
+    associateWithParent: true,
+    outputPath: "$.Output",
+    taskTimeout: sfn.Timeout.duration(Duration.days(2)),
+  });
+  // A new child finds its position in the store, so a retry loses less than a round.
+  child.addRetry({ maxAttempts: 3, interval: Duration.seconds(5), jitterStrategy: sfn.JitterType.FULL });
+  return child;
+}
+
+export function trainGraph(scope: Construct, functions: TrainFunctions, grow: sfn.IStateMachine): sfn.IChainable {
+  const { laneName } = functions;
+  const plan = call(scope, "Plan", functions.plan, sfn.TaskInput.fromObject({ "input.$": "$$.Execution.Input" }));
+  const index = fanOut(scope, "Index", laneName);
+  const profile = fanOut(scope, "Profile", laneName);
+  const encode = fanOut(scope, "Encode", laneName);
+  const child = growChild(scope, grow);
+  const evaluate = fanOut(scope, "Evaluate", laneName);
+  const grown = new sfn.Choice(scope, "Grown?").when(nextIs("Grow"), child);
+  return pipeline(scope, [
+    { step: "Plan", chain: plan, check: new sfn.Choice(scope, "Planned?") },
+    {
+      step: "Index",
+      chain: index.next(call(scope, "Locate", functions.locate)),
+      check: new sfn.Choice(scope, "Located?"),
+    },
+    {
+      step: "Profile",
+      chain: profile.next(call(scope, "ChooseBins", functions.chooseBins)),
+      check: new sfn.Choice(scope, "Binned?"),
+    },
+    { step: "Encode", chain: encode.next(child), check: grown },
+    {
+      step: "Evaluate",
+      chain: evaluate.next(call(scope, "Publish", functions.publish)),
+      check: new sfn.Choice(scope, "Published?"),
+    },
+  ]);
+}
