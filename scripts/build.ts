@@ -53,6 +53,7 @@ async function bundle(): Promise<void> {
     outdir: "dist/lambda",
     format: "cjs",
     mainFields: ["module", "main"],
+    supported: { "dynamic-import": false },
     minify: true,
     keepNames: true,
   });

@@ -1,0 +1,28 @@
+import type { ZodObject } from "zod";
+import { accepts, describeOptions, flagOf, scoreSchema, trainSchema } from "../core/jobs/options.js";
+
+function section(title: string, schema: ZodObject): string {
+  const rows = describeOptions(schema).map(([name, rule]) => {
+    const required = !schema.shape[name].safeParse(undefined).success;
+    const preset = required
+      ? "required"
+      : rule.default === undefined || Array.isArray(rule.default)
+        ? ""
+        : rule.default;
+    return `| \`${name}\` | \`${name === "data" ? "DATA" : flagOf(name)}\` | ${preset} | ${accepts(rule)} | ${rule.description} |`;
+  });
+  return [`## ${title}`, "", "| Option | Flag | Default | Accepts | |", "|---|---|---|---|---|", ...rows, ""].join(
+    "\n",
+  );
+}
+
+export function optionsPage(): string {
+  const introduction = `# Options
+
+The same names serve in the library and in an execution's input. On the command line, lists are comma-separated.
+\`partitions\`, \`threads\` and \`memory\` never change a result. \`npm run docs\` writes this page from the schema.
+`;
+  return [introduction, section("train", trainSchema), section("score", scoreSchema)].join("\n");
+}
+
+if (process.argv.includes("--print")) process.stdout.write(optionsPage());

@@ -1,0 +1,86 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { Kernels } from "../../../core/kernels/kernels.js";
+import { HistogramLayout } from "../../../core/learn/histogram-layout.js";
+import { SplitFinder } from "../../../core/learn/split-finder.js";
+import { fillSides } from "../../../core/learn/tree.js";
+import { gainOf } from "../../harness/twin.js";
+
+const kernels = new Kernels();
+
+/** `cells` are (gradient, hessian, rows), with missing first. */
+function search(type, cells, settings = {}) {
+  const feature =
+    type === "number" ? { type, cuts: Array(cells.length - 2).fill(0) } : { type, categories: cells.slice(1) };
+  const defaults = { l2: 0, minLeafRows: 1, minLeafHessian: 0, minCategoryRows: 1, categorySmoothing: 0 };
+  const finder = new SplitFinder(kernels, { features: [feature], settings: { ...defaults, ...settings } });
+  const histogram = kernels.copyIn(BigInt64Array.from(cells.flat(), BigInt));
+  return finder.search(histogram, new HistogramLayout([feature], [0]), { gradient: 1, hessian: 1 }).split;
+}
+
+function twinGain(cells, goesLeft, { l2, minLeafRows }) {
+  const sides = [true, false].map((side) => cells.filter((_, code) => goesLeft(code) === side));
+  if (sides.some((side) => side.reduce((rows, cell) => rows + cell[2], 0) < minLeafRows)) return 0;
+  return gainOf(...sides.map((side) => side.map(([g, h]) => ({ g, h }))), l2);
+}
+
+function expectBest(split, cells, candidates, settings) {
+  const best = Math.max(0, ...candidates.map((goesLeft) => twinGain(cells, goesLeft, settings)));
+  expect(split?.gain ?? 0).toBeCloseTo(best, 7);
+  if (!split) return;
+  const sides = new Uint8Array(cells.length);
+  fillSides(split.rule, sides);
+  expect(twinGain(cells, (code) => sides[code] === 1, settings)).toBeCloseTo(best, 7);
+  expect(Object.values(split.left)).toEqual(
+    [0, 1, 2].map((at) => cells.reduce((sum, cell, code) => sum + sides[code] * cell[at], 0)),
+  );
+}
+
+const cell = fc.oneof(
+  fc.constant([0, 0, 0]),
+  fc.tuple(fc.integer({ min: -99, max: 99 }), fc.integer({ min: 1, max: 50 }), fc.integer({ min: 1, max: 4 })),
+);
+
+test("the best cut and side for missing equal an exhaustive twin's", () => {
+  const settings = fc.record({ l2: fc.nat(3), minLeafRows: fc.integer({ min: 1, max: 5 }) });
+  fc.assert(
+    fc.property(fc.array(cell, { minLength: 2, maxLength: 14 }), settings, (cells, rules) => {
+      const candidates = cells.flatMap((_, last) =>
+        [true, false].map((missing) => (code) => (code === 0 ? missing : code <= last)),
+      );
+      expectBest(search("number", cells, rules), cells, candidates, rules);
+    }),
+    { numRuns: 400 },
+  );
+});
+
+test("without smoothing, the best set of categories equals the best of all subsets", () => {
+  fc.assert(
+    fc.property(fc.array(cell, { minLength: 2, maxLength: 7 }), (cells) => {
+      const subsets = Array.from({ length: 2 ** cells.length }, (_, set) => (code) => ((set >> code) & 1) === 1);
+      const split = search("category", cells);
+      expectBest(split, cells, subsets, { l2: 0, minLeafRows: 1 });
+      expect(split?.rule.codes ?? []).not.toContain(0);
+    }),
+    { numRuns: 200 },
+  );
+});
+
+test("a cut falls in the middle of a run of empty bins, and a tie goes to the lower cut", () => {
+  const none = [0, 0, 0];
+  expect(search("number", [none, [-1, 1, 1], none, none, none, none, [1, 1, 1]]).rule.lastCode).toBe(3);
+  expect(search("number", [none, [-1, 1, 1], [0, 1, 1], [1, 1, 1]]).rule.lastCode).toBe(1);
+});
+
+test("a category that is too rare goes with missing, whatever its gradient", () => {
+  const cells = [
+    [0, 0, 0],
+    [-50, 10, 10],
+    [50, 10, 10],
+    [60, 10, 10],
+    [-9, 1, 1],
+    [30, 1, 1],
+  ];
+  expect(search("category", cells, { minCategoryRows: 5 }).rule.codes).toEqual([1]);
+  expect(search("category", cells).rule.codes).toEqual([1, 4]);
+});

@@ -1,0 +1,51 @@
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { readAhead } from "../../core/jobs/read-ahead.js";
+import { MissingObject } from "../../core/jobs/store.js";
+import { loadModel, score, train } from "../../index.js";
+import { fit, PLAIN } from "../harness/local.js";
+import { startS3 } from "../harness/s3-server.js";
+import { D } from "../harness/tables.js";
+
+let s3 = null;
+beforeAll(async () => {
+  s3 = await startS3(["data"]);
+});
+afterAll(() => s3.close());
+
+const put = (key, text) => s3.store.write(`s3://data/${key}`, Buffer.from(text));
+const textAt = async (key, options) => Buffer.from(await s3.store.read(`s3://data/${key}`, options)).toString();
+
+test("ranges, empty ranges and absent objects", async () => {
+  await put("a b+c%/é.txt", "0123456789");
+  expect(await textAt("a b+c%/é.txt", { start: 2, end: 5 })).toBe("234");
+  expect(await textAt("a b+c%/é.txt", { start: 5, end: 5 })).toBe("");
+  await expect(textAt("absent")).rejects.toThrow(MissingObject);
+  expect(await s3.store.stat("s3://data/absent")).toBeUndefined();
+  await expect(s3.store.list("s3://other/")).rejects.toThrow("The bucket of s3://other/ does not exist");
+});
+
+test("a stream of small chunks becomes parts that S3 accepts", async () => {
+  const chunks = Array.from({ length: 17 }, (_, at) => Buffer.alloc(1 << 20, at));
+  await s3.store.write(
+    "s3://data/large",
+    readAhead(chunks, 1, async (chunk) => chunk),
+  );
+  expect(Buffer.concat(chunks).equals(await s3.store.read("s3://data/large"))).toBe(true);
+  expect(s3.requests.filter(({ method, path }) => method === "PUT" && path === "/data/large")).toHaveLength(3);
+});
+
+test("a local run reads only what is under its S3 folder, and writes the same model there", async () => {
+  await put("train/day=1/part", "x,y\n1,0\n2,0\n");
+  await put("train/day=2/part", "x,y\n3,10\n4,10\n");
+  await put("train-old/part", "x,y\n1,99\n");
+  await train({ ...PLAIN, data: "s3://data/train", label: "y", output: "s3://data/model/", partitions: 2, threads: 2 });
+  expect(await textAt("model/model.json")).toBe((await fit(D, PLAIN)).text);
+  await score({ data: "s3://data/train/", model: "s3://data/model", output: "s3://data/scored/" });
+  expect(await textAt("scored/scores.csv")).toBe("prediction\n0\n0\n10\n10\n");
+  expect((await loadModel("s3://data/model/")).score([{ x: 4 }])).toEqual([{ prediction: 10 }]);
+});
+
+test("a listing goes on past its first 1,000 keys", async () => {
+  for await (const _written of readAhead(Array(1001).keys(), 16, (file) => put(`many/${file}`, "x")));
+  expect(await s3.store.list("s3://data/many")).toHaveLength(1001);
+});
