@@ -1,6 +1,8 @@
-export type { ScoreOptions, TrainOptions } from "./core/jobs/options.js";
+export type { Estimate } from "./core/jobs/estimate/estimate.js";
+export type { EstimateOptions, ScoreOptions, TrainOptions } from "./core/jobs/options.js";
 export type { ScoreResult } from "./core/jobs/score/commit.js";
 export type { TrainResult } from "./core/jobs/train/publish.js";
 export * from "./core/model/index.js";
-export { loadModel, score, train } from "./platform/jobs.js";
+export type { RemoteModel, RemoteModelOptions } from "./platform/cloud/predict.js";
+export { connectModel, estimate, loadModel, score, train } from "./platform/jobs.js";
 export type { Progress, RunOptions } from "./platform/progress.js";

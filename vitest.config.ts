@@ -7,7 +7,10 @@ export default defineConfig({
   test: {
     maxWorkers: 2,
     projects: [
-      { test: { ...shared, name: "unit", include: ["test/**/*.test.ts"], exclude: ["test/deploy/**"] } },
+      {
+        test: { ...shared, name: "unit", include: ["test/**/*.test.ts"], exclude: ["test/deploy/**", "test/long/**"] },
+      },
+      { test: { ...shared, name: "long", include: ["test/long/*.test.ts"], testTimeout: 3_600_000 } },
       { test: { ...shared, name: "deploy", include: ["test/deploy/*.test.ts"], testTimeout: 900_000 } },
     ],
   },

@@ -1,5 +1,7 @@
-import type { RunOptions } from "../platform/progress.js";
+import type { Progress, RunOptions } from "../platform/progress.js";
 import { ProgressDisplay, printable } from "./terminal.js";
+
+export const DEFAULT_STACK = "Fanwood";
 
 export interface CommonFlags {
   readonly json?: boolean;
@@ -11,15 +13,45 @@ export function print<Result>(flags: CommonFlags, result: Result, summarize: (re
   process.stdout.write(`${printable(flags.json ? JSON.stringify(result, null, 2) : summarize(result))}\n`);
 }
 
-/** Runs a job with progress on standard error, and prints its result. */
+/** The user pressed Ctrl-C. The message says what became of the job. */
+export class Interrupted extends Error {}
+
+function afterInterruption(
+  last: Progress | undefined,
+  executionArn: string | undefined,
+  stack: string | undefined,
+): string {
+  if (executionArn !== undefined) {
+    const target = `${executionArn.split(":").at(-1)}${stack === DEFAULT_STACK ? "" : ` --stack ${stack}`}`;
+    return `The execution goes on. See it with \`fanwood status ${target}\`, or end it with \`fanwood stop ${target}\`.`;
+  }
+  return last?.type === "round"
+    ? `Stopped after round ${last.round}. Run the same command again to resume.`
+    : "Stopped. Run the same command again to go on.";
+}
+
+/** Runs a job with progress on standard error, and prints its result. A second Ctrl-C ends the process at once. */
 export async function runCommand<Options, Result>(
   job: (options: Options, run: RunOptions) => Promise<Result>,
   data: string,
-  { json, cloud, stack, ...options }: CommonFlags,
+  { json, cloud, stack: named, ...options }: CommonFlags,
   summarize: (result: Result) => string,
 ): Promise<void> {
+  const stack = named ?? (cloud ? DEFAULT_STACK : undefined);
   const display = new ProgressDisplay();
-  const run = { onProgress: display.show, stack: stack ?? (cloud ? "Fanwood" : undefined) };
-  const result = await job({ ...options, data } as Options, run).finally(() => display.clear());
-  print({ json }, result, summarize);
+  const interruption = new AbortController();
+  process.once("SIGINT", () => interruption.abort());
+  let last: Progress | undefined;
+  let executionArn: string | undefined;
+  const onProgress = (progress: Progress): void => {
+    last = progress;
+    if (progress.type === "execution") ({ executionArn } = progress);
+    display.show(progress);
+  };
+  try {
+    const running = job({ ...options, data } as Options, { onProgress, stack, signal: interruption.signal });
+    print({ json }, await running.finally(() => display.clear()), summarize);
+  } catch (error) {
+    throw interruption.signal.aborted ? new Interrupted(afterInterruption(last, executionArn, stack)) : error;
+  }
 }

@@ -1,6 +1,10 @@
 import { count, quoteList } from "../core/errors.js";
+import type { Estimate } from "../core/jobs/estimate/estimate.js";
 import type { ScoreResult } from "../core/jobs/score/commit.js";
 import type { TrainResult } from "../core/jobs/train/publish.js";
+import { formatDollars } from "../core/jobs/usage.js";
+import type { Check } from "../platform/cloud/doctor.js";
+import type { ExecutionStatus } from "../platform/cloud/operate.js";
 import { shortNumber } from "./terminal.js";
 
 export function trainingSummary(result: TrainResult): string {
@@ -13,10 +17,47 @@ export function trainingSummary(result: TrainResult): string {
     `Task:     ${classes ? `classification into ${quoteList(classes)}` : "regression"}`,
     `Features: ${columns.length - categories} numeric, ${categories} categorical, ${count(missing, "missing cell")}`,
     `${`${metric}:`.padEnd(9)} training ${shortNumber(result.trainingLoss)}${result.validationRows > 0 ? validation : ""}`,
+    ...(result.usage ? [`Cost:     about ${formatDollars(result.usage.dollars)}, from what was counted`] : []),
     `Model:    ${result.output}`,
   ].join("\n");
 }
 
 export function scoringSummary({ rows, output }: ScoreResult): string {
   return `Scored ${count(rows, "row")} into ${output}`;
+}
+
+function duration(seconds: number): string {
+  if (seconds < 120) return `${Math.ceil(seconds)} s`;
+  return seconds < 7200 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
+}
+
+export function estimateSummary(estimate: Estimate): string {
+  const { pace, laneMemoryMiB } = estimate.assumptions;
+  const table = `about ${count(estimate.rows, "row")} x ${count(estimate.features, "feature")}`;
+  return [
+    `Estimate: ${duration(estimate.seconds)} and ${formatDollars(estimate.dollars)}`,
+    `Table:    ${table}, in ${count(estimate.partitions, "partition")} on ${count(estimate.lanes, "lane")} of ${laneMemoryMiB} MiB`,
+    `Lambda:   ${count(estimate.calls, "call")}, ${count(Math.ceil(estimate.gbSeconds), "GB-second")}`,
+    `States:   ${count(estimate.transitions, "transition")}, ${count(estimate.fanOuts, "fan-out")}`,
+    `S3:       ${count(estimate.reads, "read")}, ${count(estimate.writes, "write or listing", "writes and listings")}`,
+    ...estimate.notes,
+    "",
+    "It assumes that the table is like its first megabyte, that trees reach their full depth, and that nothing is retried;",
+    `${1000 * pace.secondsPerTransition} ms a transition, ${1000 * pace.secondsPerRead} ms an S3 read and ${1000 * pace.secondsPerWrite} ms a write, ${pace.networkBytesPerSecond / 1e6} MB/s for each lane; and prices in us-east-1.`,
+    "None of its speeds was measured on AWS. --json lists them all.",
+  ].join("\n");
+}
+
+export function statusSummary(statuses: readonly ExecutionStatus[]): string {
+  const lines = statuses.map(({ name, status, startedAt, step, progress, dollars, cause }) => {
+    const position = progress && `round ${progress.round}/${progress.of}${step ? `, level ${progress.level}` : ""}`;
+    const loss = progress && progress.loss !== null && `loss ${shortNumber(progress.loss)}`;
+    const parts = [name, status, `started ${startedAt}`, step, position, loss, dollars && formatDollars(dollars)];
+    return parts.filter(Boolean).join("  ") + (cause ? `\n  ${cause}` : "");
+  });
+  return lines.join("\n") || "No training job has run on this stack.";
+}
+
+export function checksSummary(checks: readonly Check[]): string {
+  return checks.map(({ name, ok, detail }) => `${ok ? "ok  " : "FAIL"}  ${name.padEnd(11)}  ${detail}`).join("\n");
 }

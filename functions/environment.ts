@@ -1,67 +1,33 @@
-import { readdirSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { CODE_VERSION } from "../core/code-version.generated.js";
-import { type Engine, MIB } from "../core/jobs/capacity.js";
-import { Lane } from "../core/jobs/lane.js";
-import { ThreadWorker } from "../core/jobs/thread-worker.js";
-import type { SpillSpace } from "../core/jobs/train/spill.js";
+import type { Engine } from "../core/jobs/capacity.js";
+import type { Lane } from "../core/jobs/lane.js";
+import type { Requests } from "../core/jobs/usage.js";
 import type { Workplace } from "../core/jobs/workplace.js";
-import { AnyStore } from "../platform/any-store.js";
-import { ThreadPool } from "../platform/thread-pool.js";
-import { isAlive } from "../platform/work-folder.js";
+import type { MetricName, StackSettings } from "./settings.js";
 
-/** What the construct tells every function, as JSON in `FANWOOD_SETTINGS`. */
-export interface StackSettings {
-  readonly workBucket: string;
-  readonly lanes: number;
-  readonly laneMemoryMiB: number;
-  readonly laneDiskMiB: number;
+export interface Observer {
+  log(level: "info" | "error", message: string, fields: Record<string, unknown>): void;
+  measure(metrics: Partial<Record<MetricName, number>>): void;
 }
 
 /** What one Lambda environment keeps between calls. */
 export interface Environment {
+  readonly settings: StackSettings;
   readonly engine: Engine;
   readonly place: Workplace;
   readonly lane: Lane;
+  readonly observer: Observer;
+  /** The S3 requests of all threads since the last call. */
+  takeRequests(): Requests;
 }
 
 export interface CallContext {
+  readonly memoryLimitInMB: string;
   getRemainingTimeInMillis(): number;
 }
 
-const MIB_PER_VCPU = 1769;
-/** Node, the SDK and the garbage that waits to be collected. */
-const RUNTIME_MIB = 400;
+/** The share of a call's time in which new units of work start. The rest is for the last one to finish. */
+const STARTING_SHARE = 0.4;
 
-/** Lambda shows more cores than it gives, so threads are counted from the memory. */
-export function engineFor({ workBucket, lanes, laneMemoryMiB }: StackSettings): Engine {
-  return {
-    work: `s3://${workBucket}`,
-    codeVersion: CODE_VERSION,
-    lanes,
-    threads: Math.max(1, Math.round(laneMemoryMiB / MIB_PER_VCPU)),
-    memory: (laneMemoryMiB - RUNTIME_MIB) * MIB,
-    remote: true,
-  };
-}
-
-/** /tmp outlives a process that timed out or crashed, and what that one spilled would only take up room. */
-function claimDisk(): string {
-  for (const name of readdirSync(tmpdir())) {
-    const owner = Number(/^fanwood-lane-(\d+)$/.exec(name)?.[1]);
-    if (owner && (owner === process.pid || !isAlive(owner)))
-      rmSync(join(tmpdir(), name), { recursive: true, force: true });
-  }
-  return join(tmpdir(), `fanwood-lane-${process.pid}`);
-}
-
-export function lambdaEnvironment(threadScript: string): Environment {
-  const settings: StackSettings = JSON.parse(process.env.FANWOOD_SETTINGS as string);
-  const engine = engineFor(settings);
-  const disk = claimDisk();
-  const bytes = (0.9 * settings.laneDiskMiB * MIB) / engine.threads;
-  const spillOf = (thread: number): SpillSpace => ({ folder: join(disk, String(thread)), bytes });
-  const worker = new ThreadWorker(new AnyStore(), spillOf(0));
-  return { engine, place: worker.place, lane: new Lane(worker, new ThreadPool(threadScript, spillOf)) };
+export function deadlineOf(context: CallContext, patienceSeconds = Number.POSITIVE_INFINITY): number {
+  return Date.now() + STARTING_SHARE * Math.min(context.getRemainingTimeInMillis(), 1000 * patienceSeconds);
 }

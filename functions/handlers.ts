@@ -1,7 +1,9 @@
 import { lane } from "./lane.js";
 import { plan } from "./plan.js";
-import { chooseBins, locate, pickSplits, publish } from "./reducers.js";
+import { planScore } from "./plan-score.js";
+import { predict } from "./predict.js";
+import { chooseBins, commit, locate, pickSplits, publish } from "./reducers.js";
 
-export const HANDLERS = { plan, lane, locate, chooseBins, pickSplits, publish };
+export const HANDLERS = { plan, planScore, lane, locate, chooseBins, pickSplits, publish, commit, predict };
 
 export type HandlerName = keyof typeof HANDLERS;

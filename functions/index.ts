@@ -1,6 +1,7 @@
 import { join } from "node:path";
-import { type CallContext, type Environment, lambdaEnvironment } from "./environment.js";
+import type { CallContext, Environment } from "./environment.js";
 import { HANDLERS, type HandlerName } from "./handlers.js";
+import { lambdaEnvironment } from "./lambda-environment.js";
 
 // The entry of the CommonJS bundle that every function runs.
 
@@ -19,3 +20,6 @@ export const locate = handler("locate");
 export const chooseBins = handler("chooseBins");
 export const pickSplits = handler("pickSplits");
 export const publish = handler("publish");
+export const planScore = handler("planScore");
+export const commit = handler("commit");
+export const predict = handler("predict");

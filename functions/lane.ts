@@ -1,9 +1,21 @@
 import type { Report, Task } from "../core/jobs/cursor.js";
-import type { CallContext, Environment } from "./environment.js";
+import { type CallContext, deadlineOf, type Environment } from "./environment.js";
+import { jobIdOf, metered } from "./metering.js";
 
-/** The share of a call's time in which new units start. The rest is for the last one to finish. */
-const STARTING_SHARE = 0.4;
-
-export function lane(environment: Environment, task: Task, context: CallContext): Promise<Report> {
-  return environment.lane.run(task, Date.now() + STARTING_SHARE * context.getRemainingTimeInMillis());
+/** One item of any Map. Training's lanes and the scorer run the same handler, under different roles. */
+export async function lane(
+  environment: Environment,
+  task: Task & { readonly patience: number },
+  context: CallContext,
+): Promise<Report> {
+  const [report, usage] = await metered(environment, context, task, () =>
+    environment.lane.run(task, deadlineOf(context, task.patience)),
+  );
+  environment.observer.log("info", task.step, {
+    jobId: jobIdOf(task.job),
+    lane: task.lane,
+    ...task.position,
+    ...report,
+  });
+  return { ...report, usage };
 }

@@ -1,32 +1,42 @@
 import { InputError } from "../core/errors.js";
-import { type Cursor, reduce } from "../core/jobs/cursor.js";
+import { type Cursor, reduce, unplanned } from "../core/jobs/cursor.js";
+import { estimateTraining } from "../core/jobs/estimate/estimate.js";
+import { sketchTable } from "../core/jobs/estimate/sketch.js";
 import { parseOptions, trainSchema } from "../core/jobs/options.js";
-import { planTraining } from "../core/jobs/train/plan.js";
-import { splitS3 } from "../platform/address.js";
-import type { Environment } from "./environment.js";
+import { draftPlan, startTraining } from "../core/jobs/train/plan.js";
+import { formatDollars } from "../core/jobs/usage.js";
+import { checkAddresses } from "./addresses.js";
+import type { CallContext, Environment } from "./environment.js";
+import { runStep } from "./metering.js";
 
-const UNPLANNED: Cursor = {
-  job: "",
-  output: "",
-  startedAt: 0,
-  next: "Plan",
-  position: { round: 0, pass: 0 },
-  lanes: [],
-};
-
-/** A function's own disk must never be taken for the user's. */
-function requireS3(options: Record<string, string | undefined>): void {
-  for (const [name, address] of Object.entries(options)) {
-    if (address?.startsWith("s3://")) splitS3(address);
-    else if (address !== undefined)
-      throw new InputError(`Option ${name} must be an s3:// address in the cloud, not ${address}.`);
-  }
+export interface PlanEvent {
+  readonly input: unknown;
+  /** The input again at first, and a cursor when a step has handed back to Plan. */
+  readonly state: unknown;
 }
 
-export function plan({ engine, place }: Environment, event: { readonly input: unknown }): Promise<Cursor> {
-  return reduce(UNPLANNED, async () => {
-    const options = parseOptions(trainSchema, event.input);
-    requireS3({ data: options.data, validation: options.validation, output: options.output });
-    return planTraining(place.store, engine, options);
-  });
+export function earlierCursor({ input, state }: PlanEvent): Cursor | undefined {
+  return JSON.stringify(state) === JSON.stringify(input) ? undefined : (state as Cursor);
+}
+
+async function planTraining({ engine, place, settings }: Environment, input: unknown, from: Cursor): Promise<Cursor> {
+  const options = parseOptions(trainSchema, input);
+  const { data, validation, output, maxCost } = options;
+  checkAddresses(settings, { data, validation }, output);
+  const draft = await draftPlan(place.store, engine, options);
+  if (maxCost !== undefined) {
+    const { dollars } = estimateTraining(draft, await sketchTable(place, draft), settings);
+    if (dollars > maxCost) {
+      throw new InputError(
+        `The job is estimated at ${formatDollars(dollars)}, which is above maxCost (${formatDollars(maxCost)}).`,
+      );
+    }
+  }
+  return { ...(await startTraining(place.store, engine, draft, output, from)), maxCost };
+}
+
+export function plan(environment: Environment, event: PlanEvent, context: CallContext): Promise<Cursor> {
+  return runStep(environment, context, "Plan", unplanned(earlierCursor(event)), (state) =>
+    reduce(state, (from) => planTraining(environment, event.input, from)),
+  );
 }

@@ -1,25 +1,47 @@
 import { type Cursor, reduce } from "../core/jobs/cursor.js";
 import { continueChild, startChild } from "../core/jobs/history.js";
-import { locate as locateStep } from "../core/jobs/locate-step.js";
-import { chooseBins as chooseBinsStep } from "../core/jobs/train/choose-bins.js";
-import { publish as publishStep } from "../core/jobs/train/publish.js";
-import { findPosition, pickSplits as pickSplitsStep } from "../core/jobs/train/reducer.js";
-import type { Environment } from "./environment.js";
+import { locate as locateRows } from "../core/jobs/locate-step.js";
+import { settleArrival } from "../core/jobs/score/arrivals.js";
+import { commit as commitScores } from "../core/jobs/score/commit.js";
+import { chooseBins as chooseAllBins } from "../core/jobs/train/choose-bins.js";
+import { publish as publishModel } from "../core/jobs/train/publish.js";
+import { findPosition, pickSplits as pickLevelSplits } from "../core/jobs/train/reducer.js";
+import type { Workplace } from "../core/jobs/workplace.js";
+import { type CallContext, deadlineOf, type Environment } from "./environment.js";
+import { runStep } from "./metering.js";
 
-export function locate({ place }: Environment, state: Cursor): Promise<Cursor> {
-  return reduce(state, (cursor) => locateStep(place, cursor));
+type Handler = (environment: Environment, state: Cursor, context: CallContext) => Promise<Cursor>;
+
+function reducer(
+  name: string,
+  step: (place: Workplace, cursor: Cursor, deadline: number) => Promise<Cursor>,
+  then: (cursor: Cursor, place: Workplace) => Cursor | Promise<Cursor> = (cursor) => cursor,
+): Handler {
+  return (environment, state, context) =>
+    runStep(environment, context, name, state, async (billed) => {
+      const { place } = environment;
+      return then(await reduce(billed, (cursor) => step(place, cursor, deadlineOf(context))), place);
+    });
 }
 
-export function chooseBins({ place }: Environment, state: Cursor): Promise<Cursor> {
-  return reduce(state, (cursor) => chooseBinsStep(place, cursor));
-}
+export const locate = reducer("Locate", locateRows);
+export const chooseBins = reducer("ChooseBins", chooseAllBins);
+export const publish = reducer("Publish", publishModel);
 
-/** Also serves Grow's first state, FindPosition, so that the booster which it builds is warm for the first level. */
-export async function pickSplits({ place }: Environment, state: Cursor): Promise<Cursor> {
-  if (state.next !== "BuildHistograms") return startChild(await reduce(state, (cursor) => findPosition(place, cursor)));
-  return continueChild(await reduce(state, (cursor) => pickSplitsStep(place, cursor)));
-}
+const startOfChild = reducer("FindPosition", findPosition, startChild);
+const endOfLevel = reducer("PickSplits", pickLevelSplits, continueChild);
 
-export function publish({ place }: Environment, state: Cursor): Promise<Cursor> {
-  return reduce(state, (cursor) => publishStep(place, cursor));
-}
+/** One function serves both of Grow's tasks, so that the booster which FindPosition builds is warm for the first level. */
+export const pickSplits: Handler = (environment, state, context) =>
+  (state.next === "BuildHistograms" ? endOfLevel : startOfChild)(environment, state, context);
+
+const settled = (cursor: Cursor, { store }: Workplace): Cursor | Promise<Cursor> =>
+  cursor.arrival ? settleArrival(store, cursor, cursor.arrival) : cursor;
+const commitStep = reducer("Commit", commitScores, (cursor, place) =>
+  cursor.next === "Done" ? settled(cursor, place) : cursor,
+);
+const reportError = reducer("ReportError", async (_place, cursor) => cursor, settled);
+
+/** One function writes beside the scores, whichever way the run went. */
+export const commit: Handler = (environment, state, context) =>
+  (state.next === "Fail" ? reportError : commitStep)(environment, state, context);

@@ -1,113 +1,143 @@
-import { createRequire } from "node:module";
-import { dirname } from "node:path";
-import { CfnOutput, Duration, Names, RemovalPolicy, Size, Stack } from "aws-cdk-lib";
-import * as iam from "aws-cdk-lib/aws-iam";
-import * as lambda from "aws-cdk-lib/aws-lambda";
-import * as s3 from "aws-cdk-lib/aws-s3";
-import * as sfn from "aws-cdk-lib/aws-stepfunctions";
+import { CfnOutput, Duration, Names, RemovalPolicy, Stack, Validations } from "aws-cdk-lib";
+import type { Dashboard } from "aws-cdk-lib/aws-cloudwatch";
+import { Match, Rule } from "aws-cdk-lib/aws-events";
+import { SfnStateMachine } from "aws-cdk-lib/aws-events-targets";
+import { PolicyStatement } from "aws-cdk-lib/aws-iam";
+import type { IFunction } from "aws-cdk-lib/aws-lambda";
+import { LogGroup, RetentionDays } from "aws-cdk-lib/aws-logs";
+import type { IBucket } from "aws-cdk-lib/aws-s3";
+import { type IQueue, Queue, QueueEncryption } from "aws-cdk-lib/aws-sqs";
+import { DefinitionBody, type IChainable, type IStateMachine, StateMachine } from "aws-cdk-lib/aws-stepfunctions";
 import { Construct } from "constructs";
-import type { StackSettings } from "../functions/environment.js";
-import type { HandlerName } from "../functions/handlers.js";
+import { CODE_VERSION, PACKAGE_VERSION } from "../core/code-version.generated.js";
+import type { StackSettings } from "../functions/settings.js";
+import { type OutputName, STACK_OUTPUTS, type StackProfile } from "../platform/cloud/outputs.js";
 import { growGraph } from "../statemachines/grow.js";
+import { scoreGraph } from "../statemachines/score.js";
 import { trainGraph } from "../statemachines/train.js";
+import { accessByRole } from "./access.js";
+import { dataBucket, workBucket } from "./buckets.js";
+import { createFunctions } from "./lambda-functions.js";
+import { createAlarms, createDashboard } from "./monitoring.js";
+import { type FanwoodProps, laneSettings, scoringPrefixes } from "./props.js";
 
-export interface FanwoodProps {
-  /**
-   * The number of worker functions that a tree level fans out to, from 1 to 40.
-   * @default 8
-   */
-  readonly lanes?: number;
-  /**
-   * Each lane's memory in MiB, from 1,024 to 10,240. It gets a thread for every 1,769.
-   * @default 3008
-   */
-  readonly laneMemory?: number;
-}
+const ACKNOWLEDGED = {
+  "AwsSolutions-IAM5":
+    "Object keys are known only at run time, so each role names its prefixes and ends them with a wildcard.",
+  "AwsSolutions-SF1":
+    "Standard executions keep their whole history for 90 days. Logging each level's events again would double their cost.",
+  "AwsSolutions-SF2": "The functions log each step with its job, and the history has the timings that a trace would.",
+  "AwsSolutions-SQS3": "This is the dead-letter queue.",
+  "AwsSolutions-L1": "The runtime is pinned to a version that the bundle is tested on.",
+};
 
-function checkRange(name: string, value: number, least: number, most: number): number {
-  if (Number.isInteger(value) && value >= least && value <= most) return value;
-  throw new Error(`Fanwood: ${name} must be a whole number from ${least} to ${most}, not ${value}.`);
-}
-
+/** Training and scoring on Step Functions and Lambda. Nothing in it runs while it is idle. */
 export class Fanwood extends Construct {
-  readonly dataBucket: s3.IBucket;
-  readonly workBucket: s3.IBucket;
-  readonly trainStateMachine: sfn.StateMachine;
+  readonly dataBucket: IBucket;
+  readonly workBucket: IBucket;
+  readonly trainStateMachine: IStateMachine;
+  readonly scoreStateMachine: IStateMachine;
+  /** Scores a few JSON rows in a direct call. */
+  readonly predictFunction: IFunction;
+  readonly deadLetterQueue: IQueue;
+  readonly dashboard: Dashboard;
 
   constructor(scope: Construct, id: string, props: FanwoodProps = {}) {
     super(scope, id);
-    const lanes = checkRange("lanes", props.lanes ?? 8, 1, 40);
-    const laneMemoryMiB = checkRange("laneMemory", props.laneMemory ?? 3008, 1024, 10240);
-    const secure = {
-      blockPublicAccess: s3.BlockPublicAccess.BLOCK_ALL,
-      encryption: s3.BucketEncryption.S3_MANAGED,
-      enforceSSL: true,
-    };
-    this.dataBucket = new s3.Bucket(this, "Data", { ...secure, removalPolicy: RemovalPolicy.RETAIN });
-    this.workBucket = new s3.Bucket(this, "Work", { ...secure, lifecycleRules: [{ expiration: Duration.days(7) }] });
-
+    const [lanes, prefixes] = [laneSettings(props), scoringPrefixes(props)];
+    this.dataBucket = dataBucket(this, props.dataBucket);
+    this.workBucket = workBucket(this, props.workRetention);
     const settings: StackSettings = {
+      ...lanes,
+      name: Names.uniqueResourceName(this, { maxLength: 48, separator: "-" }),
+      dataBucket: this.dataBucket.bucketName,
       workBucket: this.workBucket.bucketName,
-      lanes,
-      laneMemoryMiB,
-      laneDiskMiB: 10240,
+      readBuckets: props.readBuckets?.map(({ bucketName }) => bucketName) ?? [],
+      writeBuckets: props.writeBuckets?.map(({ bucketName }) => bucketName) ?? [],
+      prefixes,
     };
-    const code = lambda.Code.fromAsset(dirname(createRequire(import.meta.url).resolve("#lambda")));
-    const step = (name: string, handler: HandlerName, extra: Partial<lambda.FunctionProps> = {}): lambda.Function => {
-      const created = new lambda.Function(this, name, {
-        code,
-        handler: `index.${handler}`,
-        runtime: lambda.Runtime.NODEJS_24_X,
-        architecture: lambda.Architecture.ARM_64,
-        memorySize: laneMemoryMiB,
-        timeout: Duration.minutes(15),
-        environment: { FANWOOD_SETTINGS: Stack.of(this).toJsonString(settings) },
-        ...extra,
-      });
-      this.workBucket.grantReadWrite(created);
-      this.dataBucket.grantReadWrite(created);
-      return created;
+    const logGroup = new LogGroup(this, "Logs", {
+      retention: props.logRetention ?? RetentionDays.ONE_MONTH,
+      removalPolicy: RemovalPolicy.DESTROY,
+    });
+    const access = accessByRole(this.workBucket, this.dataBucket, prefixes, props);
+    const { lanes: laneFunctions, laneName, ...steps } = createFunctions(this, settings, access, logGroup);
+    this.predictFunction = steps.Predict;
+    this.deadLetterQueue = new Queue(this, "DeadLetters", {
+      encryption: QueueEncryption.SQS_MANAGED,
+      enforceSSL: true,
+      retentionPeriod: Duration.days(14),
+    });
+
+    const grow = this.machine("Grow", laneFunctions, (states) =>
+      growGraph(states, { laneName, pickSplits: steps.PickSplits }),
+    );
+    const forTrain = {
+      laneName,
+      plan: steps.Plan,
+      locate: steps.Locate,
+      chooseBins: steps.ChooseBins,
+      publish: steps.Publish,
     };
-    const laneName = `${Names.uniqueResourceName(this, { maxLength: 48, separator: "-" })}-lane-{}`;
-    const laneFunctions = Array.from({ length: lanes }, (_, lane) =>
-      step(`Lane${lane}`, "lane", {
-        functionName: laneName.replace("{}", `${lane}`),
-        ephemeralStorageSize: Size.mebibytes(10240),
+    this.trainStateMachine = this.machine("Train", laneFunctions, (states) => trainGraph(states, forTrain, grow));
+    const forScore = {
+      scorerName: steps.Scorer.functionName,
+      plan: steps.PlanScore,
+      locate: steps.Locate,
+      commit: steps.Commit,
+    };
+    this.scoreStateMachine = this.machine("Score", [steps.Scorer], (states) =>
+      scoreGraph(states, forScore, this.deadLetterQueue),
+    );
+    new Rule(this, "Arrivals", {
+      eventPattern: {
+        source: ["aws.s3"],
+        detailType: ["Object Created"],
+        detail: { bucket: { name: [settings.dataBucket] }, object: { key: Match.prefix(prefixes.score) } },
+      },
+      targets: [new SfnStateMachine(this.scoreStateMachine, { deadLetterQueue: this.deadLetterQueue })],
+    });
+
+    const monitored = {
+      name: settings.name,
+      machines: { Train: this.trainStateMachine, Score: this.scoreStateMachine },
+      functions: [...laneFunctions, ...Object.values(steps)],
+      deadLetters: this.deadLetterQueue,
+      logGroup,
+    };
+    createAlarms(this, monitored, props.alarmTopic);
+    this.dashboard = createDashboard(this, monitored);
+    this.addOutputs(grow, { ...lanes, version: PACKAGE_VERSION, codeVersion: CODE_VERSION });
+    Validations.of(this).acknowledge(...Object.entries(ACKNOWLEDGED).map(([rule, reason]) => ({ id: rule, reason })));
+  }
+
+  /** `workers` are called by name from its Maps, which CDK cannot see. */
+  private machine(id: string, workers: readonly IFunction[], graph: (states: Construct) => IChainable): StateMachine {
+    const states = new Construct(this, id);
+    const machine = new StateMachine(states, "Default", {
+      definitionBody: DefinitionBody.fromChainable(graph(states)),
+    });
+    machine.addToRolePolicy(
+      new PolicyStatement({
+        actions: ["lambda:InvokeFunction"],
+        resources: workers.map(({ functionArn }) => functionArn),
       }),
     );
-    const machine = (name: string, graph: (scope: Construct) => sfn.IChainable): sfn.StateMachine => {
-      const states = new Construct(this, name);
-      const created = new sfn.StateMachine(states, "Default", {
-        definitionBody: sfn.DefinitionBody.fromChainable(graph(states)),
-      });
-      created.addToRolePolicy(
-        new iam.PolicyStatement({
-          actions: ["lambda:InvokeFunction"],
-          resources: laneFunctions.map((each) => each.functionArn),
-        }),
-      );
-      return created;
-    };
-    const grow = machine("Grow", (states) =>
-      growGraph(states, { laneName, pickSplits: step("PickSplits", "pickSplits") }),
-    );
-    const functions = {
-      laneName,
-      plan: step("Plan", "plan"),
-      locate: step("Locate", "locate"),
-      chooseBins: step("ChooseBins", "chooseBins"),
-      publish: step("Publish", "publish"),
-    };
-    this.trainStateMachine = machine("Train", (states) => trainGraph(states, functions, grow));
+    return machine;
+  }
 
-    new CfnOutput(this, "TrainStateMachineArn", {
-      value: this.trainStateMachine.stateMachineArn,
-      description: "Fanwood: start a training job here",
-    });
-    new CfnOutput(this, "DataBucket", { value: this.dataBucket.bucketName, description: "Fanwood: tables and models" });
-    new CfnOutput(this, "WorkBucket", {
-      value: this.workBucket.bucketName,
-      description: "Fanwood: work objects, which expire",
-    });
+  private addOutputs(grow: IStateMachine, profile: StackProfile): void {
+    const values: Record<OutputName, string> = {
+      TrainStateMachineArn: this.trainStateMachine.stateMachineArn,
+      GrowStateMachineArn: grow.stateMachineArn,
+      ScoreStateMachineArn: this.scoreStateMachine.stateMachineArn,
+      PredictFunction: this.predictFunction.functionName,
+      DataBucket: this.dataBucket.bucketName,
+      WorkBucket: this.workBucket.bucketName,
+      DeadLetterQueueUrl: this.deadLetterQueue.queueUrl,
+      Profile: Stack.of(this).toJsonString(profile),
+    };
+    for (const [name, description] of Object.entries(STACK_OUTPUTS))
+      new CfnOutput(this, name, { value: values[name as OutputName], description });
   }
 }

@@ -1,1 +1,2 @@
-export { Fanwood, type FanwoodProps } from "./fanwood.js";
+export { Fanwood } from "./fanwood.js";
+export type { FanwoodProps } from "./props.js";

@@ -1,15 +1,30 @@
 import { posix } from "node:path";
+import { resultAddress } from "../core/jobs/cursor.js";
 import { fromJson } from "../core/jobs/envelope.js";
+import { type Estimate, estimateTraining } from "../core/jobs/estimate/estimate.js";
+import { sketchTable } from "../core/jobs/estimate/sketch.js";
 import { readModelText } from "../core/jobs/model-folder.js";
-import { parseOptions, type ScoreOptions, scoreSchema, type TrainOptions, trainSchema } from "../core/jobs/options.js";
-import { type ScoreResult, scoreResultAddress } from "../core/jobs/score/commit.js";
+import {
+  type EstimateOptions,
+  estimateSchema,
+  parseOptions,
+  type ScoreOptions,
+  scoreSchema,
+  type TrainJob,
+  type TrainOptions,
+  trainSchema,
+} from "../core/jobs/options.js";
+import type { ScoreResult } from "../core/jobs/score/commit.js";
 import { planScoring } from "../core/jobs/score/plan.js";
 import { within } from "../core/jobs/store.js";
-import { planTraining } from "../core/jobs/train/plan.js";
-import { type TrainResult, trainResultAddress } from "../core/jobs/train/publish.js";
+import { draftPlan, startTraining } from "../core/jobs/train/plan.js";
+import type { TrainResult } from "../core/jobs/train/publish.js";
+import { Workplace } from "../core/jobs/workplace.js";
 import { Model } from "../core/model/model.js";
 import { isFolder, toAddress } from "./address.js";
 import { withStore } from "./any-store.js";
+import { cloudEngine, DEFAULT_LANES, type LaneSettings } from "./cloud/lanes.js";
+import type { RemoteModel, RemoteModelOptions } from "./cloud/predict.js";
 import { runLocally } from "./local-runner.js";
 import type { RunOptions } from "./progress.js";
 import { WorkFolder } from "./work-folder.js";
@@ -30,16 +45,29 @@ async function inWorkFolder<Result>(
   }
 }
 
+function withAddresses(job: TrainJob): TrainJob {
+  return {
+    ...job,
+    data: toAddress(job.data),
+    output: toAddress(job.output),
+    validation: job.validation && toAddress(job.validation),
+  };
+}
+
 /** Trains a model, and writes `model.json`, `reading.json` and `run.json` to `output`. Returns the last. */
 export async function train(options: TrainOptions, run: RunOptions = {}): Promise<TrainResult> {
-  const given = parseOptions(trainSchema, options);
-  const [data, output] = [toAddress(given.data), toAddress(given.output)];
-  const job = { ...given, data, output, validation: given.validation && toAddress(given.validation) };
+  const job = withAddresses(parseOptions(trainSchema, options));
+  const { output } = job;
   const result = await withStore(async (store) => {
     if (run.stack !== undefined) return (await import("./cloud/train.js")).trainInCloud(store, run.stack, job, run);
     return inWorkFolder(output, ".fanwood-work", async (work) => {
-      const done = await runLocally(store, work, (engine) => planTraining(store, engine, job), run);
-      return fromJson<TrainResult>(await store.read(trainResultAddress(done.job)));
+      const done = await runLocally(
+        store,
+        work,
+        async (engine, from) => startTraining(store, engine, await draftPlan(store, engine, job), output, from),
+        run,
+      );
+      return fromJson<TrainResult>(await store.read(resultAddress(done.job)));
     });
   });
   const { rounds, metric, trainingLoss, validationLoss } = result;
@@ -53,10 +81,13 @@ export async function score(options: ScoreOptions, run: RunOptions = {}): Promis
   const target = toAddress(given.output);
   const output = (await isFolder(target)) ? within(target, "scores.csv") : target;
   const job = { ...given, data: toAddress(given.data), model: toAddress(given.model), output };
+  const { stack } = run;
+  if (stack !== undefined)
+    return withStore(async (store) => (await import("./cloud/score.js")).scoreInCloud(store, stack, job, run));
   return withStore((store) =>
     inWorkFolder(posix.dirname(output), ".fanwood-scoring", async (work) => {
-      const done = await runLocally(store, work, (engine) => planScoring(store, engine, job), run);
-      return fromJson<ScoreResult>(await store.read(scoreResultAddress(done.job)));
+      const done = await runLocally(store, work, (engine, from) => planScoring(store, engine, job, from), run);
+      return fromJson<ScoreResult>(await store.read(resultAddress(done.job)));
     }),
   );
 }
@@ -65,4 +96,24 @@ export async function score(options: ScoreOptions, run: RunOptions = {}): Promis
 export async function loadModel(model: string): Promise<Model> {
   const { address, text } = await withStore((store) => readModelText(store, toAddress(model)));
   return new Model(text, address);
+}
+
+/** A model under the stack's models prefix, which scores rows through the Predict function. */
+export async function connectModel(name: string, options: RemoteModelOptions = {}): Promise<RemoteModel> {
+  return (await import("./cloud/predict.js")).remoteModel(name, options);
+}
+
+/** What a training job would use and cost in the cloud, from the first megabyte of its data. With `stack`, on that stack's lanes. */
+export async function estimate(options: EstimateOptions, { stack }: RunOptions = {}): Promise<Estimate> {
+  const { lanes, laneMemory, ...given } = parseOptions(estimateSchema, options);
+  const deployed: LaneSettings =
+    stack === undefined
+      ? DEFAULT_LANES
+      : JSON.parse((await (await import("./cloud/stack.js")).findStack(stack)).Profile);
+  const settings = { ...deployed, lanes: lanes ?? deployed.lanes, memoryMiB: laneMemory ?? deployed.memoryMiB };
+  const job = withAddresses({ ...given, output: given.output ?? "/" });
+  return withStore(async (store) => {
+    const plan = await draftPlan(store, cloudEngine(settings, "work"), job);
+    return estimateTraining(plan, await sketchTable(new Workplace(store), plan), settings);
+  });
 }

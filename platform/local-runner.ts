@@ -4,7 +4,7 @@ import { setImmediate } from "node:timers/promises";
 import { CODE_VERSION } from "../core/code-version.generated.js";
 import { InputError } from "../core/errors.js";
 import type { Engine } from "../core/jobs/capacity.js";
-import { type Cursor, type FanOut, reduce } from "../core/jobs/cursor.js";
+import { type Cursor, type FanOut, reduce, unplanned } from "../core/jobs/cursor.js";
 import { Lane } from "../core/jobs/lane.js";
 import { locate } from "../core/jobs/locate-step.js";
 import { readPlan } from "../core/jobs/scan/scan-plan.js";
@@ -12,7 +12,6 @@ import { commit } from "../core/jobs/score/commit.js";
 import { type Store, within } from "../core/jobs/store.js";
 import { ThreadWorker } from "../core/jobs/thread-worker.js";
 import { chooseBins } from "../core/jobs/train/choose-bins.js";
-import { growInMemory } from "../core/jobs/train/grow-in-memory.js";
 import type { TrainPlan } from "../core/jobs/train/plan.js";
 import { publish } from "../core/jobs/train/publish.js";
 import { findPosition } from "../core/jobs/train/reducer.js";
@@ -25,7 +24,10 @@ import { ThreadPool } from "./thread-pool.js";
 import type { WorkFolder } from "./work-folder.js";
 
 /** The step that follows each fan-out, as in the state machines. */
-const REDUCERS: Record<Exclude<FanOut, "BuildHistograms">, (place: Workplace, cursor: Cursor) => Promise<Cursor>> = {
+const REDUCERS: Record<
+  Exclude<FanOut, "BuildHistograms">,
+  (place: Workplace, cursor: Cursor, deadline: number) => Promise<Cursor>
+> = {
   Index: locate,
   Profile: chooseBins,
   Encode: findPosition,
@@ -33,7 +35,6 @@ const REDUCERS: Record<Exclude<FanOut, "BuildHistograms">, (place: Workplace, cu
   Predict: commit,
 };
 
-const MOST_PLANS = 4;
 /** How long the calling thread works before it lets timers, signals and the caller's own code run. */
 const BUSY_MS = 25;
 /** How long a step runs before it looks for a request to stop. */
@@ -41,14 +42,23 @@ const STEP_MS = 1000;
 
 function localEngine(work: string): Engine {
   const memory = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY) / 2;
-  return { work, codeVersion: CODE_VERSION, lanes: 1, threads: availableParallelism(), memory, remote: false };
+  return {
+    work,
+    codeVersion: CODE_VERSION,
+    lanes: 1,
+    threads: availableParallelism(),
+    memory,
+    remote: false,
+    unpackedBytes: 1024 ** 4,
+  };
 }
 
 async function grow(place: Workplace, lane: Lane, cursor: Cursor, { onProgress, signal }: RunOptions): Promise<Cursor> {
   const of = (await readPlan<TrainPlan>(place, cursor.job)).learning.trees;
   const { metric } = OBJECTIVES[(await readStudy(place, cursor.job)).problem.objective];
   let paused = performance.now();
-  return growInMemory(place, lane, cursor, {
+  await lane.grow(cursor.job, {
+    deadline: Number.POSITIVE_INFINITY,
     async pause() {
       if (performance.now() - paused > BUSY_MS) paused = await setImmediate(performance.now());
       signal?.throwIfAborted();
@@ -56,13 +66,14 @@ async function grow(place: Workplace, lane: Lane, cursor: Cursor, { onProgress, 
     onLosses: (round, { training, validation }) =>
       onProgress?.({ type: "round", round, of, metric, trainingLoss: training, validationLoss: validation }),
   });
+  return findPosition(place, cursor);
 }
 
 /** Runs a job's steps in this process, as one lane. Returns its last cursor. */
 export async function runLocally(
   store: Store,
   folder: WorkFolder,
-  plan: (engine: Engine) => Promise<Cursor>,
+  plan: (engine: Engine, from: Cursor) => Promise<Cursor>,
   options: RunOptions,
 ): Promise<Cursor> {
   const { onProgress, signal } = options;
@@ -75,8 +86,7 @@ export async function runLocally(
   const lane = new Lane(worker, pool);
   const { place } = worker;
   try {
-    let cursor = await plan(localEngine(folder.path));
-    for (let plans = 1, announced = ""; ; ) {
+    for (let cursor = unplanned(), announced = "Plan"; ; ) {
       for (const message of cursor.notes ?? []) onProgress?.({ type: "note", message });
       const { next: step, job, position } = cursor;
       if (step === "Done") return cursor;
@@ -85,13 +95,12 @@ export async function runLocally(
       if (step !== announced) onProgress?.({ type: "step", step });
       announced = step;
       if (step === "Plan") {
-        if (++plans > MOST_PLANS) throw new Error(`Work objects keep disappearing from ${folder.path}.`);
-        cursor = await plan(localEngine(folder.path));
+        cursor = await plan(localEngine(folder.path), unplanned(cursor));
       } else if (step === "Grow" || step === "BuildHistograms") {
         cursor = await reduce(cursor, (from) => grow(place, lane, from, options));
       } else {
         const reports = [await lane.run({ job, step, position, lane: 0 }, Date.now() + STEP_MS)];
-        cursor = await reduce({ ...cursor, reports }, (from) => REDUCERS[step](place, from));
+        cursor = await reduce({ ...cursor, reports }, (from) => REDUCERS[step](place, from, Number.POSITIVE_INFINITY));
       }
     }
   } finally {

@@ -1,90 +1,65 @@
 import type { Readable } from "node:stream";
+import { setTimeout } from "node:timers/promises";
 import {
-  AbortMultipartUploadCommand,
-  type CompletedPart,
-  CompleteMultipartUploadCommand,
-  CreateMultipartUploadCommand,
   DeleteObjectCommand,
   GetObjectCommand,
   HeadObjectCommand,
   PutObjectCommand,
   paginateListObjectsV2,
   S3Client,
-  UploadPartCommand,
 } from "@aws-sdk/client-s3";
-import { InputError } from "../core/errors.js";
-import { MIB } from "../core/jobs/capacity.js";
 import { allDone } from "../core/jobs/read-ahead.js";
-import {
-  ChangedObject,
-  type Content,
-  type Entry,
-  MissingObject,
-  type ReadOptions,
-  type Store,
-  type WriteOptions,
-} from "../core/jobs/store.js";
+import type { Content, Entry, Multipart, ReadOptions, Store, WriteOptions } from "../core/jobs/store.js";
 import { splitS3 } from "./address.js";
+import { hedged } from "./hedge.js";
+import { explainS3Error, statusOf } from "./s3-errors.js";
+import { conditionOf, explainWriteError, s3Multipart, toParts } from "./s3-multipart.js";
 
 const BODY_ATTEMPTS = 4;
+const LARGEST_HEDGED_WRITE = 256 * 1024;
 
-const statusOf = (error: unknown): number | undefined =>
-  (error as { $metadata?: { httpStatusCode?: number } }).$metadata?.httpStatusCode;
-
-/** Gives S3's answers the names that steps act on. Whatever else it says may pass, and is left to be retried. */
-function explain(cause: unknown, address: string, action: string): unknown {
-  const { name, message } = cause as Error;
-  if (name === "NoSuchBucket") return new InputError(`The bucket of ${address} does not exist.`, { cause });
-  if (name === "InvalidObjectState") return new InputError(`${address} is archived. Restore it first.`, { cause });
-  if (name === "CredentialsProviderError" || message === "Region is missing") {
-    return new InputError(`Cannot reach ${address}: no AWS credentials or region are configured.`, { cause });
-  }
-  const status = statusOf(cause);
-  if (status === 403 && name !== "RequestTimeTooSkewed") {
-    return new InputError(
-      `Access to ${address} is denied. It needs ${action}, and the use of its KMS key if it has one.`,
-      { cause },
-    );
-  }
-  if (status === 404 && name !== "NoSuchUpload") return new MissingObject(address);
-  return status === 412 || name === "ConditionalRequestConflict" ? new ChangedObject(address) : cause;
-}
-
-/** Regroups chunks into parts that S3 accepts. They grow, so that its 10,000 parts hold 5 TB. */
-async function* toParts(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
-  let held: Uint8Array[] = [];
-  let bytes = 0;
-  let parts = 0;
-  for await (const chunk of chunks) {
-    held.push(chunk);
-    bytes += chunk.length;
-    if (bytes < 8 * MIB * 2 ** Math.floor(parts / 1000)) continue;
-    yield Buffer.concat(held);
-    [held, bytes, parts] = [[], 0, parts + 1];
-  }
-  if (bytes > 0 || parts === 0) yield Buffer.concat(held);
-}
-
-type Target = { Bucket: string; Key: string };
-type Condition = { IfMatch?: string; IfNoneMatch?: string };
-
-export class S3Store implements Store {
-  private readonly client = new S3Client({
+/** The SDK has no time-out of its own. This one is for silence, so it does not cut off a large transfer. */
+function clientFor(socketTimeout: number, requests: { reads: number; writes: number }): S3Client {
+  const client = new S3Client({
     maxAttempts: 6,
     followRegionRedirects: true,
-    // The SDK has no time-out of its own. This one is for silence, so it does not cut off a large transfer.
-    requestHandler: { connectionTimeout: 4000, socketTimeout: 5000 },
+    requestHandler: { connectionTimeout: 4000, socketTimeout },
   });
+  // This step runs once for each attempt.
+  client.middlewareStack.add(
+    (next, { commandName = "" }) =>
+      (request) => {
+        if (/^(Get|Head)/.test(commandName)) requests.reads++;
+        else if (!/^(Delete|Abort)/.test(commandName)) requests.writes++;
+        return next(request);
+      },
+    { step: "deserialize" },
+  );
+  return client;
+}
+
+export class S3Store implements Store {
+  private readonly client: S3Client;
+  /** For multipart uploads, where S3 may think for a while before it answers. */
+  private readonly patientClient: S3Client;
+
+  /** Counts its billable requests in `requests`. */
+  constructor(requests = { reads: 0, writes: 0 }) {
+    this.client = clientFor(5000, requests);
+    this.patientClient = clientFor(60_000, requests);
+  }
 
   async stat(address: string): Promise<Entry | undefined> {
     const target = splitS3(address);
     if (target.Key === "") return undefined;
     try {
-      const { ContentLength, ETag } = await this.client.send(new HeadObjectCommand(target));
+      const { ContentLength, ETag } = await hedged((abortSignal) =>
+        this.client.send(new HeadObjectCommand(target), { abortSignal }),
+      );
       return { address, size: ContentLength ?? 0, version: ETag ?? "" };
     } catch (error) {
       if (statusOf(error) === 404) return undefined;
-      throw explain(error, address, "s3:GetObject and s3:ListBucket");
+      throw explainS3Error(error, address, "s3:GetObject and s3:ListBucket");
     }
   }
 
@@ -99,7 +74,7 @@ export class S3Store implements Store {
         }
       }
     } catch (error) {
-      throw explain(error, folder, "s3:ListBucket");
+      throw explainS3Error(error, folder, "s3:ListBucket");
     }
     return entries;
   }
@@ -108,78 +83,73 @@ export class S3Store implements Store {
     // S3 answers an empty or reversed range with the whole object.
     if (end !== undefined && end <= start) return new Uint8Array(0);
     const Range = start === 0 && end === undefined ? undefined : `bytes=${start}-${end === undefined ? "" : end - 1}`;
+    const input = { ...splitS3(address), Range, IfMatch: version };
     for (let attempt = 1; ; attempt++) {
-      const response = await this.client
-        .send(new GetObjectCommand({ ...splitS3(address), Range, IfMatch: version }))
-        .catch((error) => {
-          throw explain(error, address, "s3:GetObject");
-        });
+      const response = await hedged((abortSignal) =>
+        this.client.send(new GetObjectCommand(input), { abortSignal }),
+      ).catch((error) => {
+        throw explainS3Error(error, address, "s3:GetObject");
+      });
       try {
         return Buffer.concat(await (response.Body as Readable).toArray());
       } catch (error) {
         // The SDK's retries end where the body begins.
         if (attempt === BODY_ATTEMPTS) throw error;
+        await setTimeout(Math.random() * 50 * 2 ** attempt);
       }
     }
   }
 
-  async write(address: string, content: Content, { replacing }: WriteOptions = {}): Promise<void> {
-    const target = splitS3(address);
-    const condition: Condition = replacing === null ? { IfNoneMatch: "*" } : { IfMatch: replacing };
+  async write(address: string, content: Content, options: WriteOptions = {}): Promise<void> {
+    if (content instanceof Uint8Array) return this.put(address, content, options);
+    const parts = toParts(content);
+    const first = (await parts.next()).value as Uint8Array;
+    let next = await parts.next();
+    if (next.done) return this.put(address, first, options);
+
+    const upload = await this.multipart(address);
+    let id: string | undefined;
     try {
-      if (content instanceof Uint8Array) await this.put(target, content, condition);
-      else await this.upload(target, toParts(content), condition);
+      id = await upload.start();
+      const receipts = [await upload.send(id, 1, first)];
+      while (!next.done) {
+        const reading: Promise<IteratorResult<Uint8Array>> = parts.next();
+        receipts.push((await allDone([upload.send(id, receipts.length + 1, next.value), reading]))[0]);
+        next = await reading;
+      }
+      await upload.finish(id, receipts, options);
     } catch (error) {
-      if (statusOf(error) === 404 && replacing) throw new ChangedObject(address);
-      throw explain(error, address, "s3:PutObject");
+      await parts.return(undefined);
+      if (id) await upload.abandon(id);
+      throw error;
     }
+  }
+
+  async multipart(address: string): Promise<Multipart> {
+    return s3Multipart(this.patientClient, address);
   }
 
   async remove(address: string): Promise<void> {
     await this.client.send(new DeleteObjectCommand(splitS3(address))).catch((error) => {
-      throw explain(error, address, "s3:DeleteObject");
+      throw explainS3Error(error, address, "s3:DeleteObject");
     });
   }
 
   close(): void {
     this.client.destroy();
+    this.patientClient.destroy();
   }
 
-  private async put(target: Target, bytes: Uint8Array, condition: Condition): Promise<void> {
-    // Hashes do not take shared memory everywhere.
+  private async put(address: string, bytes: Uint8Array, options: WriteOptions): Promise<void> {
+    // The caller may reuse shared memory while an aborted attempt is still reading it.
     const Body = bytes.buffer instanceof SharedArrayBuffer ? Buffer.from(bytes) : bytes;
-    await this.client.send(new PutObjectCommand({ ...target, ...condition, Body }));
-  }
-
-  private async upload(target: Target, parts: AsyncGenerator<Uint8Array>, condition: Condition): Promise<void> {
-    const first = (await parts.next()).value as Uint8Array;
-    let next = await parts.next();
-    if (next.done) return this.put(target, first, condition);
-
-    const ChecksumAlgorithm = "CRC32";
-    let UploadId: string | undefined;
-    try {
-      ({ UploadId } = await this.client.send(new CreateMultipartUploadCommand({ ...target, ChecksumAlgorithm })));
-      const send = async (Body: Uint8Array, PartNumber: number): Promise<CompletedPart> => {
-        const { ETag, ChecksumCRC32 } = await this.client.send(
-          new UploadPartCommand({ ...target, UploadId, PartNumber, Body, ChecksumAlgorithm }),
-        );
-        return { PartNumber, ETag, ChecksumCRC32 };
-      };
-      const Parts = [await send(first, 1)];
-      while (!next.done) {
-        const reading: Promise<IteratorResult<Uint8Array>> = parts.next();
-        Parts.push((await allDone([send(next.value, Parts.length + 1), reading]))[0]);
-        next = await reading;
-      }
-      await this.client.send(
-        new CompleteMultipartUploadCommand({ ...target, ...condition, UploadId, MultipartUpload: { Parts } }),
-      );
-    } catch (error) {
-      await parts.return(undefined);
-      // If this fails too, the bucket's lifecycle rule clears the parts.
-      if (UploadId) await this.client.send(new AbortMultipartUploadCommand({ ...target, UploadId })).catch(() => {});
-      throw error;
-    }
+    const input = { ...splitS3(address), ...conditionOf(options), Body };
+    const send = (abortSignal?: AbortSignal): Promise<unknown> =>
+      this.client.send(new PutObjectCommand(input), { abortSignal });
+    await (options.replacing === undefined && bytes.length <= LARGEST_HEDGED_WRITE ? hedged(send) : send()).catch(
+      (error) => {
+        throw explainWriteError(error, address, options);
+      },
+    );
   }
 }

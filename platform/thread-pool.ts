@@ -2,8 +2,11 @@ import { Worker } from "node:worker_threads";
 import type { OtherThreads } from "../core/jobs/lane.js";
 import type { Reply, Request } from "../core/jobs/thread-worker.js";
 import type { SpillSpace } from "../core/jobs/train/spill.js";
+import { addUsage, NO_USAGE, type Requests } from "../core/jobs/usage.js";
 
-export type ThreadMessage = { readonly reply: Reply } | { readonly failure: Pick<Error, "name" | "message" | "stack"> };
+export type ThreadMessage =
+  | { readonly reply: Reply; readonly requests: Requests }
+  | { readonly failure: Pick<Error, "name" | "message" | "stack"> };
 
 interface Thread {
   readonly worker: Worker;
@@ -13,6 +16,7 @@ interface Thread {
 /** Worker threads, each started when it is first needed. An idle one does not keep the process alive. */
 export class ThreadPool implements OtherThreads {
   private readonly threads = new Map<number, Thread>();
+  private requests: Requests = NO_USAGE;
 
   constructor(
     private readonly script: string,
@@ -28,6 +32,13 @@ export class ThreadPool implements OtherThreads {
     });
   }
 
+  /** The threads' S3 requests since the last call. */
+  takeRequests(): Requests {
+    const taken = this.requests;
+    this.requests = NO_USAGE;
+    return taken;
+  }
+
   async close(): Promise<void> {
     await Promise.all([...this.threads.values()].map(({ worker }) => worker.terminate()));
   }
@@ -41,6 +52,7 @@ export class ThreadPool implements OtherThreads {
     };
     thread.worker.on("message", (message: ThreadMessage) => {
       thread.worker.unref();
+      if ("reply" in message) this.requests = addUsage(this.requests, message.requests);
       if ("reply" in message) thread.waiting?.resolve(message.reply);
       else thread.waiting?.reject(Object.assign(new Error(), message.failure));
     });

@@ -5,12 +5,13 @@ import { AnyStore } from "./any-store.js";
 import type { ThreadMessage } from "./thread-pool.js";
 
 const port = parentPort as MessagePort;
-const worker = new ThreadWorker(new AnyStore(), workerData as SpillSpace);
+const store = new AnyStore();
+const worker = new ThreadWorker(store, workerData as SpillSpace);
 const send = (message: ThreadMessage): void => port.postMessage(message);
 
 port.on("message", (request: Request) => {
   worker.handle(request).then(
-    (reply) => send({ reply }),
+    (reply) => send({ reply, requests: store.takeRequests() }),
     ({ name, message, stack }: Error) => send({ failure: { name, message, stack } }),
   );
 });

@@ -22,7 +22,9 @@ export function optionsPage(): string {
 The same names serve in the library and in an execution's input. On the command line, lists are comma-separated.
 \`partitions\`, \`threads\` and \`memory\` never change a result. \`npm run docs\` writes this page from the schema.
 `;
-  return [introduction, section("train", trainSchema), section("score", scoreSchema)].join("\n");
+  const estimate =
+    "## estimate\n\nThe options of `train`, with `output` optional, and `lanes` and `laneMemory` as in the construct.\n";
+  return [introduction, section("train", trainSchema), section("score", scoreSchema), estimate].join("\n");
 }
 
 if (process.argv.includes("--print")) process.stdout.write(optionsPage());

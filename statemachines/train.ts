@@ -3,7 +3,7 @@ import type { IFunction } from "aws-cdk-lib/aws-lambda";
 import * as sfn from "aws-cdk-lib/aws-stepfunctions";
 import { StepFunctionsStartExecution } from "aws-cdk-lib/aws-stepfunctions-tasks";
 import type { Construct } from "constructs";
-import { call, fanOut, nextIs, pipeline } from "./steps.js";
+import { badInput, call, fanOut, nextIs, pipeline, planCall } from "./steps.js";
 
 export interface TrainFunctions {
   readonly laneName: string;
@@ -29,14 +29,14 @@ function growChild(scope: Construct, stateMachine: sfn.IStateMachine): StepFunct
 
 export function trainGraph(scope: Construct, functions: TrainFunctions, grow: sfn.IStateMachine): sfn.IChainable {
   const { laneName } = functions;
-  const plan = call(scope, "Plan", functions.plan, sfn.TaskInput.fromObject({ "input.$": "$$.Execution.Input" }));
+  const plan = planCall(scope, functions.plan);
   const index = fanOut(scope, "Index", laneName);
   const profile = fanOut(scope, "Profile", laneName);
   const encode = fanOut(scope, "Encode", laneName);
   const child = growChild(scope, grow);
   const evaluate = fanOut(scope, "Evaluate", laneName);
   const grown = new sfn.Choice(scope, "Grown?").when(nextIs("Grow"), child);
-  return pipeline(scope, [
+  return pipeline(scope, badInput(scope), [
     { step: "Plan", chain: plan, check: new sfn.Choice(scope, "Planned?") },
     {
       step: "Index",

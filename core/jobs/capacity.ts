@@ -10,6 +10,8 @@ export interface Capacity {
   readonly memory: number;
   /** Whether a fan-out crosses the network, which makes small partitions a worse trade. */
   readonly remote: boolean;
+  /** The most text that one compressed file may hold. */
+  readonly unpackedBytes: number;
 }
 
 /** Where a job is planned. */
@@ -20,13 +22,18 @@ export interface Engine extends Capacity {
 }
 
 /** A lane cannot grow on request, so there `memory` only lowers the budget. */
-export function capacityFor({ lanes, threads, memory, remote }: Engine, options: ExecutionOptions): Capacity {
+export function capacityFor(
+  { lanes, threads, memory, remote, unpackedBytes }: Engine,
+  options: ExecutionOptions,
+): Capacity {
   const wanted = options.memory === "auto" ? memory : options.memory * MIB;
+  const alone = options.partitions === 1;
   return {
-    lanes,
-    threads: options.threads === "auto" ? threads : options.threads,
+    lanes: alone ? 1 : lanes,
+    threads: alone ? 1 : options.threads === "auto" ? threads : options.threads,
     memory: remote ? Math.min(memory, wanted) : wanted,
     remote,
+    unpackedBytes,
   };
 }
 

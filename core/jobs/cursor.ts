@@ -1,5 +1,6 @@
 import { InputError } from "../errors.js";
-import { MissingObject } from "./store.js";
+import { type Entry, MissingObject, within } from "./store.js";
+import type { Usage } from "./usage.js";
 
 /** The steps that run as a Map over the lanes. */
 export type FanOut = "Index" | "Profile" | "Encode" | "BuildHistograms" | "Evaluate" | "Predict";
@@ -10,17 +11,28 @@ export interface Position {
   readonly pass: number;
 }
 
+/** What lasts from a run's start to its end, also when it has to plan again. */
+export interface Run {
+  readonly startedAt: number;
+  /** How often it has lost a work object. Each time gets a new folder, since others may be about to expire too. */
+  readonly generation: number;
+  readonly usage?: Usage;
+  /** The latest Grow execution: its number, where it started, and the history events that it has used. */
+  readonly child?: { readonly number: number; readonly firstRound: number; readonly events: number };
+}
+
 /** Where a job stands, and the whole of a state machine's state. Its size does not depend on the data. */
-export interface Cursor {
+export interface Cursor extends Run {
   /** The job's folder of work objects. */
   readonly job: string;
   readonly output: string;
-  readonly startedAt: number;
   readonly next: FanOut | "Plan" | "Grow" | "Done" | "Fail";
   readonly position: Position;
-  /** The items of the next Map. */
+  /** The items of the next Map, and the seconds after which one is sent again. */
   readonly lanes: readonly number[];
-  /** For people: what the last step has to say, and how training is going. */
+  readonly patience: number;
+  readonly maxCost?: number;
+  /** For people: what the last step has to say, and how the job is going. */
   readonly notes?: readonly string[];
   readonly progress?: {
     readonly round: number;
@@ -28,8 +40,13 @@ export interface Cursor {
     readonly level: number;
     readonly loss: number | null;
   };
-  /** Where the running Grow execution started, and the history events that it has used. */
-  readonly child?: { readonly firstRound: number; readonly events: number };
+  readonly rows?: number;
+  /** When the last step ended, in epoch milliseconds. */
+  readonly steppedAt?: number;
+  /** The file whose arrival started the run. */
+  readonly arrival?: Entry;
+  /** An output that has been written in part. */
+  readonly draft?: { readonly id: string; readonly parts: number };
   /** Why the job failed, with `next: "Fail"`. */
   readonly problem?: string;
   /** What the lanes of the last Map returned. */
@@ -50,11 +67,43 @@ export interface Report {
   readonly lost?: string;
   /** Bad data, and the unit of work that it is in. */
   readonly problem?: { readonly unit: number; readonly message: string };
+  /** Partitions that a pass found in memory, and those that it had to read. */
+  readonly warm?: number;
+  readonly cold?: number;
+  readonly usage?: Usage;
+}
+
+const MOST_GENERATIONS = 8;
+const MOST_NOTES = 20;
+/** So that 40 lanes' problems, and a step's notes, stay far below a state's 256 KiB. */
+const LONGEST_MESSAGE = 1500;
+
+const clipped = (text: string): string =>
+  text.length > LONGEST_MESSAGE ? `${text.slice(0, 750)}...${text.slice(-700)}` : text;
+
+/** The job's own copy of its result, which no other job can replace. */
+export const resultAddress = (job: string): string => within(job, "result.json");
+
+/** The cursor that Plan starts from. */
+export function unplanned(earlier?: Run): Cursor {
+  const { startedAt = Date.now(), generation = 0, usage, child } = earlier ?? {};
+  return {
+    job: "",
+    output: "",
+    next: "Plan",
+    position: { round: 0, pass: 0 },
+    lanes: [],
+    patience: 1,
+    startedAt,
+    generation,
+    usage,
+    child,
+  };
 }
 
 /** A failure that is an answer. Any other is thrown again, to be retried. */
 export function reportOf(error: unknown, unit: number): Report {
-  if (error instanceof InputError) return { problem: { unit, message: error.message } };
+  if (error instanceof InputError) return { problem: { unit, message: clipped(error.message) } };
   if (error instanceof MissingObject) return { lost: error.address };
   throw error;
 }
@@ -66,6 +115,8 @@ export function mergeReports(reports: readonly Report[]): Report {
     unfinished: reports.some((report) => report.unfinished) || undefined,
     lost: reports.find((report) => report.lost)?.lost,
     problem: problems.at(0),
+    warm: reports.reduce((sum, { warm = 0 }) => sum + warm, 0),
+    cold: reports.reduce((sum, { cold = 0 }) => sum + cold, 0),
   };
 }
 
@@ -76,11 +127,18 @@ export async function reduce(state: Cursor, reducer: (cursor: Cursor) => Promise
   if (!report.problem && !report.lost) {
     if (report.unfinished) return cursor;
     try {
-      return await reducer(cursor);
+      const next = await reducer(cursor);
+      return { ...next, notes: next.notes?.slice(0, MOST_NOTES).map(clipped) };
     } catch (error) {
       report = reportOf(error, 0);
     }
   }
   if (report.problem) return { ...cursor, next: "Fail", problem: report.problem.message };
-  return { ...cursor, next: "Plan", notes: [`${report.lost} is gone, and will be made again.`] };
+  if (cursor.generation >= MOST_GENERATIONS) throw new Error(`Work objects keep disappearing, last ${report.lost}.`);
+  return {
+    ...cursor,
+    next: "Plan",
+    generation: cursor.generation + 1,
+    notes: [`${report.lost} is gone, and will be made again.`],
+  };
 }

@@ -8,11 +8,9 @@ import { readLayout } from "./scan/layout.js";
 import { readPlan } from "./scan/scan-plan.js";
 import { MissingObject } from "./store.js";
 import type { Reply, Request, ThreadWorker, UnitStep } from "./thread-worker.js";
-import { packResult, passAddress, resultAddress, shiftsOf, withSum } from "./train/exchange.js";
+import { answerAddress, CHECKPOINT_ROUNDS, packResult, passAddress, shiftsOf, withSum } from "./train/exchange.js";
+import { type GrowthWatcher, growInMemory } from "./train/grow-in-memory.js";
 import { readStudy } from "./train/study.js";
-
-/** Margins are saved every so many rounds, which bounds what a cold lane replays. */
-const CHECKPOINT_ROUNDS = 10;
 
 /** The threads beside the calling one, numbered from 1. */
 export interface OtherThreads {
@@ -29,22 +27,39 @@ export class Lane {
   /** Starts no new unit after `deadline`, in epoch milliseconds, but always finishes one. */
   async run(task: Task, deadline: number): Promise<Report> {
     try {
-      const { step } = task;
-      return await (step === "BuildHistograms" || step === "Evaluate"
-        ? this.runPass(task, deadline)
-        : this.runUnits(task, step, deadline));
+      const { job, step } = task;
+      if (step !== "BuildHistograms" && step !== "Evaluate") return await this.runUnits(task, step, deadline);
+      if (step === "Evaluate" || (await readPlan(this.own.place, job)).partitions !== 1)
+        return await this.runPass(task, deadline);
+      await this.grow(job, { deadline });
+      return {};
     } catch (error) {
       return reportOf(error, task.lane);
     }
   }
 
+  /** Grows whole rounds, if this lane has all the partitions. */
+  grow(job: string, watcher: GrowthWatcher): Promise<void> {
+    return growInMemory(
+      this.own.place,
+      job,
+      async (...request) => (await this.answer(job, ...request)).results,
+      watcher,
+    );
+  }
+
   /** Each thread's result for its partitions. They last until the next call. */
-  async answer(job: string, byThread: readonly number[][], pass: Pass, saveMargins: boolean): Promise<PassResult[]> {
+  private async answer(
+    job: string,
+    byThread: readonly number[][],
+    pass: Pass,
+    saveMargins: boolean,
+  ): Promise<{ report: Report; results: PassResult[] }> {
     const replies = await this.spread(byThread, (units) => ({ job, units, step: "Pass", pass, saveMargins }));
-    const { problem, lost } = mergeReports(replies.map(({ report }) => report));
-    if (problem) throw new InputError(problem.message);
-    if (lost) throw new MissingObject(lost);
-    return replies.map(({ result }) => result as PassResult);
+    const report = mergeReports(replies.map((reply) => reply.report));
+    if (report.problem) throw new InputError(report.problem.message);
+    if (report.lost) throw new MissingObject(report.lost);
+    return { report, results: replies.map(({ result }) => result as PassResult) };
   }
 
   private async runUnits({ job, position, lane }: Task, step: UnitStep, deadline: number): Promise<Report> {
@@ -76,16 +91,16 @@ export class Lane {
     const saveMargins =
       position.pass === 0 && pass.round > 0 && pass.round % CHECKPOINT_ROUNDS === 0 && pass.requests.length > 0;
     const shifts = shiftsOf(capacity, layout, problem, lane);
-    let worked = false;
+    const reports: Report[] = [];
     for (const [shift, byThread] of shifts.entries()) {
-      if (worked && Date.now() > deadline) return { unfinished: true };
-      const address = resultAddress(job, position, lane, shift);
+      if (reports.length > 0 && Date.now() > deadline) return { ...mergeReports(reports), unfinished: true };
+      const address = answerAddress(job, position, lane, shift);
       if (shifts.length > 1 && (await place.store.stat(address))) continue;
-      const results = await this.answer(job, byThread, pass, saveMargins);
+      const { report, results } = await this.answer(job, byThread, pass, saveMargins);
       await place.store.write(address, await withSum(place.kernels, results, packResult));
-      worked = true;
+      reports.push(report);
     }
-    return {};
+    return mergeReports(reports);
   }
 
   private spread(byThread: readonly number[][], request: (units: number[]) => Request): Promise<Reply[]> {

@@ -2,8 +2,10 @@ import { count } from "../errors.js";
 import { busyLanes } from "./capacity.js";
 import type { Cursor } from "./cursor.js";
 import { toJson } from "./envelope.js";
-import { layoutAddress } from "./scan/layout.js";
+import { patienceFor, readingSeconds } from "./pace.js";
+import { layoutAddress, textBytes } from "./scan/layout.js";
 import { locateRows } from "./scan/locate.js";
+import { checkPartitionSize, workingBytesPerRow } from "./scan/partitioning.js";
 import { readPlan } from "./scan/scan-plan.js";
 import { checkScoredTable, type ScorePlan } from "./score/plan.js";
 import type { TrainPlan } from "./train/plan.js";
@@ -18,14 +20,21 @@ export async function locate(place: Workplace, cursor: Cursor): Promise<Cursor> 
   const layout = await locateRows(place, cursor.job);
   if (plan.kind === "train") checkTable(plan, layout);
   else checkScoredTable(plan, layout);
+  const bytesPerRow = plan.kind === "train" ? workingBytesPerRow(layout.dialects[0].columns.length, 1) : 0;
+  for (const partition of layout.partitions) checkPartitionSize(plan, partition, bytesPerRow);
   await place.store.write(layoutAddress(cursor.job), toJson(layout));
 
+  const lanes = busyLanes(plan.capacity, layout.partitions.filter(({ set }) => set === "data").length);
   const { skipped } = plan;
   const named = skipped.slice(0, NAMED_FILES).join(", ") + (skipped.length > NAMED_FILES ? ", ..." : "");
   return {
     ...cursor,
     next: plan.kind === "train" ? "Profile" : "Predict",
-    lanes: busyLanes(plan.capacity, layout.partitions.filter(({ set }) => set === "data").length),
+    lanes,
+    // Encode takes as long as Profile, and keeps this. Scoring also walks the trees.
+    patience: patienceFor(
+      readingSeconds(plan.capacity, textBytes(layout) / Math.max(1, lanes.length)) * (plan.kind === "train" ? 1 : 8),
+    ),
     notes: skipped.length > 0 ? [`Skipped ${count(skipped.length, "empty, hidden or marker file")}: ${named}`] : [],
   };
 }

@@ -50,6 +50,18 @@ export const trainSchema = z.strictObject({
   ...columnShape,
   ...learningShape,
   ...executionShape,
+  maxCost: z
+    .number()
+    .gt(0)
+    .max(1e6)
+    .optional()
+    .describe("In the cloud: refuse or stop the job above so many US dollars."),
+});
+
+export const estimateSchema = trainSchema.extend({
+  output: trainSchema.shape.output.optional(),
+  lanes: whole(1, 40).optional().describe("The stack's lanes. The default is 8, or with --cloud the deployed stack's."),
+  laneMemory: whole(1024, 10240).optional().describe("Each lane's MiB. The default is 3008, or the deployed stack's."),
 });
 
 export const scoreSchema = z.strictObject({
@@ -62,6 +74,7 @@ export const scoreSchema = z.strictObject({
 
 export type TrainOptions = z.input<typeof trainSchema>;
 export type TrainJob = z.output<typeof trainSchema>;
+export type EstimateOptions = z.input<typeof estimateSchema>;
 export type ScoreOptions = z.input<typeof scoreSchema>;
 export type ScoreJob = z.output<typeof scoreSchema>;
 export type ExecutionOptions = Pick<TrainJob, keyof typeof executionShape>;

@@ -21,6 +21,15 @@ export interface WriteOptions {
 
 export type Content = Uint8Array | AsyncIterable<Uint8Array>;
 
+/** Writes one object in parts of at least 5 MiB, possibly over several calls. */
+export interface Multipart {
+  start(): Promise<string>;
+  /** Parts count from 1. Returns a receipt. */
+  send(id: string, part: number, bytes: Uint8Array): Promise<string>;
+  finish(id: string, receipts: readonly string[], options: WriteOptions): Promise<void>;
+  abandon(id: string): Promise<void>;
+}
+
 /** All input and output of a job. A write appears whole or not at all. */
 export interface Store {
   stat(address: string): Promise<Entry | undefined>;
@@ -29,6 +38,8 @@ export interface Store {
   read(address: string, options?: ReadOptions): Promise<Uint8Array>;
   write(address: string, content: Content, options?: WriteOptions): Promise<void>;
   remove(address: string): Promise<void>;
+  /** Where an address allows it. */
+  multipart?(address: string): Promise<Multipart | undefined>;
 }
 
 export class MissingObject extends Error {

@@ -83,9 +83,9 @@ export class ThreadWorker {
     const histograms = kernels.u8(this.histograms, bytes).fill(0);
     const addresses = offsets.map((offset) => this.histograms + offset);
     let measures = NO_MEASURES;
-    await this.partitions.visit(job, units, pass, saveMargins, (learner) => {
+    const warm = await this.partitions.visit(job, units, pass, saveMargins, (learner) => {
       measures = addMeasures(measures, learner.answer(pass, addresses));
     });
-    return { report: {}, result: { measures, histograms } };
+    return { report: { warm, cold: units.length - warm }, result: { measures, histograms } };
   }
 }

@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { setTimeout } from "node:timers/promises";
 import {
   DescribeExecutionCommand,
-  GetExecutionHistoryCommand,
+  paginateGetExecutionHistory,
   SFNClient,
   StartExecutionCommand,
 } from "@aws-sdk/client-sfn";
@@ -10,7 +10,7 @@ import { InputError } from "../../core/errors.js";
 import type { Cursor } from "../../core/jobs/cursor.js";
 import { explainSetup } from "./stack.js";
 
-/** GetExecutionHistory refills at 20 calls a second for the whole account. */
+/** Calls for the history are throttled for the whole account. */
 const LONGEST_POLL_MS = 2000;
 
 export interface Follower {
@@ -21,29 +21,33 @@ export interface Follower {
   onPoll(): Promise<void>;
 }
 
-/** The cursors that steps have returned since event `after`, oldest first, and the newest event's id. */
-export async function cursorsSince(
-  client: SFNClient,
-  executionArn: string,
-  after: number,
-): Promise<[Cursor[], number]> {
+/** An execution's events from the newest back, each with the cursor that a step returned there, if one did. */
+async function* newestFirst(client: SFNClient, executionArn: string): AsyncGenerator<{ id: number; cursor?: Cursor }> {
+  for await (const page of paginateGetExecutionHistory(
+    { client, pageSize: 200 },
+    { executionArn, reverseOrder: true },
+  )) {
+    for (const { id = 0, type, stateExitedEventDetails } of page.events ?? []) {
+      const output = type === "TaskStateExited" ? JSON.parse(stateExitedEventDetails?.output ?? "null") : null;
+      yield { id, cursor: output?.next ? output : undefined };
+    }
+  }
+}
+
+export async function latestCursor(client: SFNClient, executionArn: string): Promise<Cursor | undefined> {
+  for await (const { cursor } of newestFirst(client, executionArn)) if (cursor) return cursor;
+  return undefined;
+}
+
+/** The cursors since event `after`, oldest first, and the newest event's id. */
+async function cursorsSince(client: SFNClient, executionArn: string, after: number): Promise<[Cursor[], number]> {
   const cursors: Cursor[] = [];
   let newest = after;
-  let nextToken: string | undefined;
-  do {
-    const page = await client.send(
-      new GetExecutionHistoryCommand({ executionArn, reverseOrder: true, maxResults: 200, nextToken }),
-    );
-    nextToken = page.nextToken;
-    for (const { id = 0, type, stateExitedEventDetails } of page.events ?? []) {
-      newest = Math.max(newest, id);
-      if (id <= after) nextToken = undefined;
-      else if (type === "TaskStateExited") {
-        const output = JSON.parse(stateExitedEventDetails?.output ?? "null");
-        if (output?.next) cursors.unshift(output);
-      }
-    }
-  } while (nextToken);
+  for await (const { id, cursor } of newestFirst(client, executionArn)) {
+    if (id <= after) break;
+    newest = Math.max(newest, id);
+    if (cursor) cursors.unshift(cursor);
+  }
   return [cursors, newest];
 }
 

@@ -1,9 +1,6 @@
 import { CloudFormationClient, DescribeStacksCommand } from "@aws-sdk/client-cloudformation";
 import { InputError } from "../../core/errors.js";
-
-/** The outputs that the construct adds to its stack. */
-export const STACK_OUTPUTS = ["TrainStateMachineArn", "DataBucket", "WorkBucket"] as const;
-export type StackOutputs = Record<(typeof STACK_OUTPUTS)[number], string>;
+import { STACK_OUTPUTS, type StackOutputs } from "./outputs.js";
 
 /** Failures of a client's first call that are the caller's to mend. */
 export function explainSetup(cause: unknown): unknown {
@@ -20,10 +17,9 @@ export async function findStack(name: string): Promise<StackOutputs> {
   const client = new CloudFormationClient();
   try {
     const outputs = (await client.send(new DescribeStacksCommand({ StackName: name }))).Stacks?.[0]?.Outputs ?? [];
-    const found = STACK_OUTPUTS.map((key) => {
-      // Inside a user's own stack, CDK adds the construct's path and a hash to the key.
-      const matches = outputs.filter(({ OutputKey = "" }) => new RegExp(`${key}([0-9A-F]{8})?$`).test(OutputKey));
-      const value = matches.find(({ Description = "" }) => Description.startsWith("Fanwood"))?.OutputValue;
+    // Inside a user's own stack, CDK adds the construct's path and a hash to each key, so they are found by description.
+    const found = Object.entries(STACK_OUTPUTS).map(([key, description]) => {
+      const value = outputs.find(({ Description }) => Description === description)?.OutputValue;
       if (value === undefined)
         throw new InputError(`Stack ${name} has no Fanwood output ${key}. Is it deployed in full?`);
       return [key, value];

@@ -1,8 +1,11 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import {
   DescribeExecutionCommand,
+  ListExecutionsCommand,
   ListStateMachinesCommand,
   paginateGetExecutionHistory,
   paginateListExecutions,
@@ -10,9 +13,10 @@ import {
   StartExecutionCommand,
 } from "@aws-sdk/client-sfn";
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { connectModel, InputError, loadModel } from "../../index.js";
 import { findStack } from "../../platform/cloud/stack.js";
 import { S3Store } from "../../platform/s3-store.js";
-import { fanwood, fit } from "../harness/local.js";
+import { CLI, fanwood, fit, scoreText } from "../harness/local.js";
 import { startMiniStack } from "../harness/ministack.js";
 import { scratch, scratchFile } from "../harness/scratch.js";
 import { mixedTable, publicData } from "../harness/tables.js";
@@ -93,4 +97,75 @@ test("train --cloud reports bad data as a local run does", () => {
   const [cloud, local] = [fanwood(...args, "--cloud"), fanwood(...args)];
   expect(cloud.status).toBe(2);
   expect(cloud.stderr.split("\n").at(-2)).toBe(local.stderr.split("\n").at(-2));
+});
+
+async function appeared(address) {
+  for (let tries = 0; tries < 600 && !(await deployed.store.stat(address)); tries++) await setTimeout(200);
+  return Buffer.from(await deployed.store.read(address)).toString();
+}
+
+test("an uploaded file comes back with the local scores, and a bad one gets its error object", async () => {
+  const { stack, store } = deployed;
+  const bucket = `s3://${stack.DataBucket}`;
+  const [model, table] = [await fit(mixedTable(500), { trees: 5 }), mixedTable(300, { seed: 3 })];
+  await store.write(`${bucket}/models/m/model.json`, Buffer.from(model.text));
+  await store.write(`${bucket}/score/m/new rows+é.csv`, Buffer.from(table));
+  await store.write(`${bucket}/score/m/bad.csv`, Buffer.from(`${table}1,2\n`));
+  expect(await appeared(`${bucket}/scored/m/new rows+é.csv`)).toBe((await scoreText(model, table)).text);
+  expect(JSON.parse(await appeared(`${bucket}/scored/m/bad.csv.error.json`)).error).toMatch(
+    /bad.csv, line \d+: 2 cells/,
+  );
+
+  const output = join(scratch(), "scores.csv");
+  expect(
+    fanwood("score", scratchFile(table), "--model", model.output, "--keep", "y", "--output", output, "--cloud").stdout,
+  ).toContain("Scored 300 rows");
+  expect(readFileSync(output, "utf8")).toBe((await scoreText(model, table, { keep: ["y"] })).text);
+
+  const rows = [{ a: undefined, b: Number.POSITIVE_INFINITY, c: 2n, colour: "red", town: "t1", w: 1 }];
+  const remote = await connectModel("m");
+  expect(await remote.score(rows)).toEqual((await loadModel(model.output)).score(rows));
+  await expect(remote.score([{ a: 1 }])).rejects.toThrow(InputError);
+});
+
+test("Ctrl-C leaves the execution running, status shows its round, and stop ends it", async () => {
+  const child = spawn(process.execPath, [
+    CLI,
+    "train",
+    scratchFile(mixedTable(500)),
+    "--label",
+    "y",
+    "--trees",
+    "5000",
+    "--output",
+    scratch(),
+    "--cloud",
+  ]);
+  let stderr = "";
+  child.stderr.on("data", (chunk) => {
+    stderr += chunk;
+    if (stderr.includes("Round") && !child.killed) child.kill("SIGINT");
+  });
+  expect((await once(child, "close"))[0]).toBe(130);
+  const [, name] = /end it with `fanwood stop (\S+)`/.exec(stderr);
+  expect(fanwood("status").stdout).toMatch(new RegExp(`${name} +RUNNING .* round \\d+/5000, level \\d +loss 0\\.\\d`));
+  expect(fanwood("stop").stdout).toMatch(new RegExp(`${name} +ABORTED`));
+  const { executions } = await deployed.client.send(
+    new ListExecutionsCommand({ stateMachineArn: deployed.stack.GrowStateMachineArn, statusFilter: "RUNNING" }),
+  );
+  expect(executions).toEqual([]);
+});
+
+test("doctor passes on the deployed stack, and names one that is not there", () => {
+  expect(JSON.parse(fanwood("doctor", "--json").stdout).map(({ name, ok }) => ok && name)).toEqual([
+    "region",
+    "credentials",
+    "stack",
+    "version",
+    "concurrency",
+  ]);
+  expect(fanwood("doctor", "--stack", "Other")).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining("There is no stack Other in us-east-1"),
+  });
 });

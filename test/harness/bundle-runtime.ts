@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname } from "node:path";
+import { Writable } from "node:stream";
 import { compileFunction } from "node:vm";
 import * as threads from "node:worker_threads";
 import { scratch } from "./scratch.js";
@@ -9,16 +10,17 @@ const require = createRequire(import.meta.url);
 const path = require.resolve("#lambda");
 let evaluate = null;
 
-/** Starts a Lambda environment: a fresh instance of the real bundle, with its own variables, /tmp and threads. */
-export function startBundle({ Handler, Environment }) {
+/** Starts a Lambda environment: a fresh instance of the real bundle, with its own variables, access key, output, /tmp and threads. */
+export function startBundle({ name: functionName, Handler, Environment }, logs = []) {
   evaluate ??= compileFunction(readFileSync(path, "utf8"), ["module", "exports", "require", "__dirname", "process"], {
     filename: path,
   });
   const disk = scratch();
+  const env = { ...process.env, ...Environment.Variables, AWS_ACCESS_KEY_ID: functionName };
   const workers = [];
   class Worker extends threads.Worker {
-    constructor(...args) {
-      super(...args);
+    constructor(script, options) {
+      super(script, { ...options, env });
       workers.push(this);
     }
   }
@@ -26,8 +28,9 @@ export function startBundle({ Handler, Environment }) {
     "node:worker_threads": { ...threads, Worker },
     "node:os": { ...require("node:os"), tmpdir: () => disk },
   };
-  const env = { ...process.env, ...Environment.Variables };
-  const ownProcess = new Proxy(process, { get: (target, name) => (name === "env" ? env : target[name]) });
+  const output = new Writable({ write: (line, _encoding, done) => done(void logs.push(String(line))) });
+  const replaced = { env, stdout: output, stderr: output };
+  const ownProcess = new Proxy(process, { get: (target, name) => replaced[name] ?? target[name] });
   const module = { exports: {} };
   evaluate(module, module.exports, (name) => own[name] ?? require(name), dirname(path), ownProcess);
   return {

@@ -7,7 +7,13 @@ export async function startS3(buckets) {
   const app = buildApp({ logger: false });
   const server = { requests: [], intercept: undefined };
   app.addHook("onRequest", async (request, reply) => {
-    server.requests.push({ method: request.method, path: decodeURIComponent(request.url.split("?")[0]) });
+    const caller = /Credential=([^/]+)/.exec(request.headers.authorization)?.[1];
+    server.requests.push({
+      caller,
+      method: request.method,
+      path: decodeURIComponent(request.url.split("?")[0]),
+      query: request.query,
+    });
     await server.intercept?.(request, reply);
   });
   await app.listen({ host: "127.0.0.1", port: 0 });

@@ -31,6 +31,9 @@ export function statesOf({ States }) {
 export class SimulatedAws {
   executions = [];
   calls = [];
+  /** What was sent to the dead-letter queue. */
+  messages = [];
+  #functions = new Map();
   #idle = new Map();
   #started = [];
   #running = new Set();
@@ -38,9 +41,10 @@ export class SimulatedAws {
   constructor(
     stack,
     start,
-    { environments = 1, seed = 1, around = (_call, run) => run(), remainingMs = 900_000 } = {},
+    { environments = 1, seed = 1, around = (_call, run) => run(), remainingMs = 900_000, retryMs = 0 } = {},
   ) {
-    Object.assign(this, { stack, start, environments, around, remainingMs, random: randomSource(seed) });
+    Object.assign(this, { stack, start, environments, around, remainingMs, retryMs, random: randomSource(seed) });
+    for (const each of stack.ofType("Lambda::Function")) this.#functions.set(each.name, each).set(each.arn, each);
   }
 
   /** Resolves with the execution's record once it has ended, well or badly. */
@@ -60,6 +64,7 @@ export class SimulatedAws {
       payloadBytes: 0,
       entered: [],
       outputs: [],
+      made: [],
     };
     this.executions.push(execution);
     const { result, eventLogs } = new StateMachine(definition, { validationOptions: { noValidate: true } }).run(input, {
@@ -68,7 +73,7 @@ export class SimulatedAws {
         taskResourceLocalHandlers: Object.fromEntries(
           tasks.map(([name, state]) => [name, (parameters) => this.#task(execution, name, state, parameters)]),
         ),
-        retryIntervalOverrides: Object.fromEntries(tasks.map(([name]) => [name, this.retryMs ?? 0])),
+        retryIntervalOverrides: Object.fromEntries(tasks.map(([name]) => [name, this.retryMs])),
       },
     });
     const counted = this.#count(execution, new Map(tasks), eventLogs);
@@ -82,9 +87,7 @@ export class SimulatedAws {
   }
 
   async invoke(functionName, payload, state = "") {
-    const definition = this.stack
-      .ofType("Lambda::Function")
-      .find(({ name, arn }) => [name, arn].includes(functionName));
+    const definition = this.#functions.get(functionName);
     if (!definition) throw namedError("Lambda.ResourceNotFoundException", functionName);
     const call = { function: definition.name, state, payload };
     this.calls.push(call);
@@ -131,8 +134,15 @@ export class SimulatedAws {
   }
 
   async #task(execution, name, { Resource }, parameters) {
-    if (Resource.endsWith(":lambda:invoke"))
+    const made = (action, resource) => {
+      if (!execution.made.some((call) => call.resource === resource)) execution.made.push({ action, resource });
+    };
+    if (Resource.endsWith(":lambda:invoke")) {
+      made("lambda:InvokeFunction", this.#functions.get(parameters.FunctionName)?.arn);
       return { Payload: await this.invoke(parameters.FunctionName, parameters.Payload, name) };
+    }
+    if (Resource.endsWith(":sqs:sendMessage")) return this.messages.push(parameters.MessageBody);
+    made("states:StartExecution", parameters.StateMachineArn);
     if (!Resource.endsWith(":states:startExecution.sync:2")) throw new Error(`${execution.machine} calls ${Resource}.`);
     const child = await this.execute(parameters.StateMachineArn, parameters.Input);
     if (child.error)

@@ -11,8 +11,8 @@ const PSEUDO = {
   "AWS::URLSuffix": "amazonaws.com",
 };
 
-export function synthesize(props = {}) {
-  const stack = new Stack(new App({ outdir: scratch(), stackTraces: false }), "Fanwood");
+export function synthesize(props = {}, context = {}) {
+  const stack = new Stack(new App({ outdir: scratch(), stackTraces: false, context }), "Fanwood");
   new Fanwood(stack, "Default", typeof props === "function" ? props(stack) : props);
   return Template.fromStack(stack).toJSON();
 }

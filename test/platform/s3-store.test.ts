@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { readAhead } from "../../core/jobs/read-ahead.js";
-import { MissingObject } from "../../core/jobs/store.js";
+import { ChangedObject, MissingObject } from "../../core/jobs/store.js";
 import { loadModel, score, train } from "../../index.js";
 import { fit, PLAIN } from "../harness/local.js";
 import { startS3 } from "../harness/s3-server.js";
@@ -48,4 +48,38 @@ test("a local run reads only what is under its S3 folder, and writes the same mo
 test("a listing goes on past its first 1,000 keys", async () => {
   for await (const _written of readAhead(Array(1001).keys(), 16, (file) => put(`many/${file}`, "x")));
   expect(await s3.store.list("s3://data/many")).toHaveLength(1001);
+});
+
+test("a 503, a dropped connection, a body that breaks off and a request that hangs are all sent again", async () => {
+  await put("shaky", "0123456789");
+  const troubles = [
+    (_request, reply) => reply.code(503).send("<Error><Code>SlowDown</Code></Error>"),
+    (request, reply) => reply.hijack() && request.socket.destroy(),
+    (request, reply) =>
+      reply
+        .hijack()
+        .raw.writeHead(200, { "content-length": 10 })
+        .write("012", () => request.socket.destroy()),
+    (_request, reply) => reply.hijack(),
+  ];
+  s3.intercept = (request, reply) => troubles.shift()?.(request, reply) && undefined;
+  expect(await textAt("shaky")).toBe("0123456789");
+  expect(troubles).toEqual([]);
+  s3.intercept = undefined;
+});
+
+test("conditions reach S3, and its refusals get their names", async () => {
+  const headers = [];
+  const answer = (status) => (request, reply) => {
+    headers.push(request.headers["if-match"] ?? request.headers["if-none-match"]);
+    reply.code(status).send("<Error><Code>Refused</Code></Error>");
+  };
+  s3.intercept = answer(412);
+  await expect(s3.store.write("s3://data/k", Buffer.from("x"), { replacing: null })).rejects.toThrow(ChangedObject);
+  await expect(s3.store.write("s3://data/k", Buffer.from("x"), { replacing: '"a"' })).rejects.toThrow(ChangedObject);
+  await expect(textAt("k", { version: '"b"' })).rejects.toThrow(ChangedObject);
+  expect([...new Set(headers)]).toEqual(["*", '"a"', '"b"']);
+  s3.intercept = answer(403);
+  await expect(textAt("k")).rejects.toThrow(/Access to s3:\/\/data\/k is denied: it needs s3:GetObject.*readKeys/);
+  s3.intercept = undefined;
 });

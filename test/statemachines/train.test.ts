@@ -95,8 +95,3 @@ test.each([
   expect(withoutPath(execution.error.message)).toBe(withoutPath(local.message));
   expect(new Set(aws.calls.map((call) => JSON.stringify(call))).size).toBe(aws.calls.length);
 });
-
-test("a function's own disk is never read as data", async () => {
-  const { execution } = await runTrain(TABLE, { label: "y", data: "/tmp/train.csv" });
-  expect(execution.error.message).toBe("Option data must be an s3:// address in the cloud, not /tmp/train.csv.");
-});

@@ -1,7 +1,8 @@
+import { InputError } from "../../errors.js";
 import { decompress, isCompressed } from "../../table/compression.js";
 import { countRecords, type RecordCount, type Syntax } from "../../table/delimited-reader.js";
 import { findDialect, type Opening } from "../../table/dialect.js";
-import { readBudget } from "../capacity.js";
+import { MIB, readBudget } from "../capacity.js";
 import { toJson } from "../envelope.js";
 import { readAhead } from "../read-ahead.js";
 import { within } from "../store.js";
@@ -38,19 +39,32 @@ export function syntaxOf(plan: ScanPlan, { delimiter, columns }: Opening["dialec
 }
 
 /** A small file is read once, with its head. */
-async function openText(place: Workplace, name: string, source: Source): Promise<TextFile> {
-  const head = await readSource(place.store, source, 0, 2 * HEAD_BYTES);
+async function openText(place: Workplace, plan: ScanPlan, name: string, source: Source): Promise<TextFile> {
+  const head = await readSource(
+    place.store,
+    source,
+    0,
+    source.size <= readBudget(plan.capacity) ? source.size : 2 * HEAD_BYTES,
+  );
   const read: TextFile["read"] = async (start, end) =>
     end <= head.length ? head.subarray(start, end) : readSource(place.store, source, start, end);
   return { name, size: source.size, read };
 }
 
 async function unpack(place: Workplace, plan: ScanPlan, packed: TextFile, address: string): Promise<Source> {
+  const { unpackedBytes } = plan.capacity;
+  const tooLarge = (): InputError =>
+    new InputError(
+      `${packed.name} holds more than ${unpackedBytes / (1024 * MIB)} GiB of text, the most that one call can unpack. ` +
+        "Split it into several files, or store it uncompressed.",
+    );
+  if (packed.size > unpackedBytes) throw tooLarge();
   let size = 0;
   async function* counted(): AsyncGenerator<Uint8Array> {
     const chunks = readAhead(ranges(0, packed.size, readBudget(plan.capacity)), 2, (range) => packed.read(...range));
     for await (const chunk of decompress(packed.name, chunks)) {
       size += chunk.length;
+      if (size > unpackedBytes) throw tooLarge();
       yield chunk;
     }
   }
@@ -61,21 +75,24 @@ async function unpack(place: Workplace, plan: ScanPlan, packed: TextFile, addres
 async function indexSpan(place: Workplace, job: string, plan: ScanPlan, span: Span): Promise<IndexedSpan[]> {
   const input = plan.files[span.file];
   let source: Source = { address: input.address, size: input.size, version: input.version };
-  let text = await openText(place, input.address, source);
+  let text = await openText(place, plan, input.address, source);
   let { end } = span;
   if (isCompressed(await text.read(0, Math.min(text.size, 16)))) {
     if (span.start > 0) return [];
     source = await unpack(place, plan, text, within(job, "unpacked", span.file));
     if (source.size === 0) return [];
-    text = await openText(place, input.address, source);
+    text = await openText(place, plan, input.address, source);
     end = source.size;
   }
   const head = await readWholeLines(text, 0, Math.min(text.size, HEAD_BYTES));
   const opening = findDialect(place.kernels, input.address, head.text);
   if (!opening) return [];
 
-  const setBytes = plan.files.reduce((sum, file) => sum + (file.set === input.set ? file.size : 0), 0);
-  const nominal = ranges(Math.max(span.start, opening.start), end, segmentBytes(plan, Math.max(setBytes, source.size)));
+  const nominal = ranges(
+    Math.max(span.start, opening.start),
+    end,
+    segmentBytes(plan, Math.max(plan.bytes[input.set], source.size)),
+  );
   const syntax = syntaxOf(plan, opening.dialect);
   const segments: Segment[] = [];
   for await (const lines of readAhead(nominal, 3, (range) => readWholeLines(text, ...range))) {

@@ -9,7 +9,9 @@ export interface InputFile extends Entry {
 }
 
 /** Hadoop's convention for what is not data: `_SUCCESS`, `.part-0.crc`, `_temporary/`, and folder markers. */
-const NOT_DATA = /(^|\/)[._]|\/$|_\$folder\$$|^$/;
+export function isDataName(name: string): boolean {
+  return !/(^|\/)[._]|\/$|_\$folder\$$|^$/.test(name);
+}
 
 /** A file, or the files under a folder in key order. Nothing under `output` is data. */
 export async function listInputs(
@@ -27,7 +29,7 @@ export async function listInputs(
   const [root, outputFolder] = [within(address, ""), within(output, "")];
   const isOutput = (entry: Entry): boolean =>
     outputFolder.length > root.length && within(entry.address, "").startsWith(outputFolder);
-  const isData = (entry: Entry): boolean => entry.size > 0 && !NOT_DATA.test(entry.address.slice(root.length));
+  const isData = (entry: Entry): boolean => entry.size > 0 && isDataName(entry.address.slice(root.length));
   const inputs = entries.filter((entry) => !isOutput(entry));
   const files = inputs.filter(isData).map((entry) => ({ ...entry, set }));
   if (files.length === 0) throw new InputError(`${address} has no rows: it holds only empty, hidden or marker files.`);

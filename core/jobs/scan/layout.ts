@@ -42,6 +42,10 @@ export function readLayout(place: Workplace, job: string): Promise<Layout> {
   return place.document(layoutAddress(job));
 }
 
+export function textBytes({ partitions }: Layout): number {
+  return partitions.flatMap(({ pieces }) => pieces).reduce((sum, { start, end }) => sum + end - start, 0);
+}
+
 /** The first file of each dialect in a set, with its columns. */
 export function distinctHeaders(layout: Layout, set: DataSet): { file: string; columns: readonly string[] }[] {
   return layout.dialects.flatMap(({ columns }, dialect) => {

@@ -1,3 +1,4 @@
+import { InputError } from "../../errors.js";
 import { roundUp } from "../../kernels/heap.js";
 import { type Capacity, MIB, readBudget } from "../capacity.js";
 import type { DataSet } from "./inputs.js";
@@ -14,13 +15,34 @@ export interface TableSize {
   readonly bytes: number;
 }
 
+/** About what a row takes in training: its codes twice, its label, and each output's margin, statistics and list. */
+export function workingBytesPerRow(features: number, outputs: number): number {
+  return 2 * features + 16 + 28 * outputs;
+}
+
+/** A partition is the least that a call does and that a thread holds, so one that the user chose can be too large. */
+export function checkPartitionSize(
+  { capacity, partitions }: ScanPlan,
+  { rows, pieces }: Partition,
+  bytesPerRow: number,
+): void {
+  const room = Math.min(capacity.memory / capacity.threads, 3072 * MIB);
+  const text = pieces.reduce((sum, { start, end }) => sum + end - start, 0);
+  if (partitions === "auto" || (rows * bytesPerRow <= room && (!capacity.remote || text <= 8192 * MIB))) return;
+  const [needed, given, read] = [rows * bytesPerRow, room, text].map((bytes) => Math.ceil(bytes / MIB));
+  throw new InputError(
+    `With \`partitions\` ${partitions}, one has ${read} MiB of text and needs ${needed} MiB of a thread's ${given}. ` +
+      "Raise `partitions`, or leave it to the planner.",
+  );
+}
+
 export function automaticPartitions(capacity: Capacity, { rows, columns, bytes }: TableSize): number {
   const { lanes, threads, memory, remote } = capacity;
   // With fewer cells than this, handing a worker its share takes longer than the share.
   const cellsPerWorker = remote ? 4e6 : 1e6;
   const workers = Math.min(lanes * threads, Math.ceil((rows * columns) / cellsPerWorker));
   const largestBytes = Math.min(128 * MIB, memory / (16 * threads));
-  const needed = Math.max(rows / MOST_ROWS, (rows * (2 * columns + 44)) / largestBytes, bytes / MOST_TEXT);
+  const needed = Math.max(rows / MOST_ROWS, (rows * workingBytesPerRow(columns, 1)) / largestBytes, bytes / MOST_TEXT);
   return Math.max(remote ? 2 : 1, roundUp(Math.ceil(needed), Math.max(1, workers)));
 }
 

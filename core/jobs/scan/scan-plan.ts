@@ -1,8 +1,10 @@
-import { type Capacity, MIB, readBudget } from "../capacity.js";
+import { busyLanes, type Capacity, MIB, readBudget } from "../capacity.js";
+import type { Cursor } from "../cursor.js";
 import type { ExecutionOptions } from "../options.js";
+import { patienceFor, readingSeconds } from "../pace.js";
 import { within } from "../store.js";
 import type { Workplace } from "../workplace.js";
-import type { InputFile } from "./inputs.js";
+import type { DataSet, InputFile } from "./inputs.js";
 
 /** Nominal bytes of one file. The lines that start in them belong to the span. */
 export interface Span {
@@ -17,6 +19,7 @@ export interface ScanPlan {
   readonly partitions: ExecutionOptions["partitions"];
   readonly files: readonly InputFile[];
   readonly skipped: readonly string[];
+  readonly bytes: Readonly<Record<DataSet, number>>;
   /** Index's units of work: parts of large files, and groups of small ones. */
   readonly units: readonly (readonly Span[])[];
   /** When scoring: the columns that the model reads. */
@@ -51,13 +54,29 @@ export function planScan(
       room -= end - start + overhead;
     }
   }
-  return { capacity, partitions, files, skipped: inputs.flatMap((input) => input.skipped), units };
+  const bytesOf = (set: DataSet): number => files.reduce((sum, file) => sum + (file.set === set ? file.size : 0), 0);
+  const bytes = { data: bytesOf("data"), validation: bytesOf("validation") };
+  return { capacity, partitions, files, bytes, skipped: inputs.flatMap((input) => input.skipped), units };
 }
 
 /** Partitions are made of whole segments, so there are several for each. */
 export function segmentBytes({ capacity, partitions }: ScanPlan, tableBytes: number): number {
   const parts = partitions === "auto" ? 4 * capacity.lanes * capacity.threads : partitions;
   return Math.min(readBudget(capacity), Math.ceil(tableBytes / (8 * parts)));
+}
+
+/** The first fan-out of a planned job. Any file may turn out to be compressed, and so to hold many times its bytes. */
+export function startIndex(from: Cursor, plan: ScanPlan, job: string, output: string): Cursor {
+  const lanes = busyLanes(plan.capacity, plan.units.length);
+  const bytes = plan.bytes.data + plan.bytes.validation + plan.files.length * COST_OF_A_FILE;
+  return {
+    ...from,
+    job,
+    output,
+    next: "Index",
+    lanes,
+    patience: patienceFor(readingSeconds(plan.capacity, (8 * bytes) / lanes.length)),
+  };
 }
 
 export const planAddress = (job: string): string => within(job, "plan.json");

@@ -1,13 +1,15 @@
+import { InputError } from "../../errors.js";
 import { csvCell } from "../../table/delimited-writer.js";
 import { readBudget } from "../capacity.js";
-import type { Cursor } from "../cursor.js";
+import { type Cursor, resultAddress } from "../cursor.js";
 import { fromJson, toJson } from "../envelope.js";
 import { readAhead } from "../read-ahead.js";
 import { readLayout } from "../scan/layout.js";
 import { readPlan } from "../scan/scan-plan.js";
-import { within } from "../store.js";
+import { ChangedObject, type Entry, type Store } from "../store.js";
 import { unseenWarnings } from "../unseen.js";
 import type { Workplace } from "../workplace.js";
+import { deliver, type Section } from "./deliver.js";
 import type { ScorePlan } from "./plan.js";
 import { type Scored, scoredAddress, scoresAddress } from "./predict-step.js";
 
@@ -22,32 +24,48 @@ export interface ScoreResult {
   readonly warnings: readonly string[];
 }
 
-export const scoreResultAddress = (job: string): string => within(job, "result.json");
+async function areCurrent(store: Store, files: readonly Entry[]): Promise<boolean> {
+  const checks = readAhead(files, 32, async ({ address, version }) => (await store.stat(address))?.version === version);
+  for await (const current of checks) if (!current) return false;
+  return true;
+}
 
-/** Commit: joins the partitions' scores, in row order, under one header. */
-export async function commit(place: Workplace, cursor: Cursor): Promise<Cursor> {
+/**
+ * Commit: joins the partitions' scores, in row order, under one header. The output's version is read before the
+ * input is checked, and must still be there at the write, so scores of an older input never replace a newer one's.
+ */
+export async function commit(place: Workplace, cursor: Cursor, deadline: number): Promise<Cursor> {
   const { store } = place;
   const { job, output } = cursor;
   const plan = await readPlan<ScorePlan>(place, job);
   const layout = await readLayout(place, job);
   const unseen = plan.scoredColumns.map(() => 0);
-  const ranges: { address: string; start: number; end: number }[] = [];
-  const step = readBudget(plan.capacity);
-  const parts = readAhead(layout.partitions.keys(), 16, async (unit) => ({
-    address: scoresAddress(job, unit),
-    ...fromJson<Scored>(await store.read(scoredAddress(job, unit))),
-  }));
-  for await (const { address, bytes, unseen: cells } of parts) {
-    for (const feature of unseen.keys()) unseen[feature] += cells[feature];
-    for (let start = 0; start < bytes; start += step)
-      ranges.push({ address, start, end: Math.min(bytes, start + step) });
+  const sections: Section[] = [Buffer.from(`${plan.header.map(csvCell).join(",")}\n`)];
+  for await (const stored of readAhead(layout.partitions.keys(), 16, (unit) => store.read(scoredAddress(job, unit)))) {
+    const scored = fromJson<Scored>(stored);
+    for (const feature of unseen.keys()) unseen[feature] += scored.unseen[feature];
+    sections.push({ address: scoresAddress(job, sections.length - 1), length: scored.bytes });
   }
 
-  async function* joined(): AsyncGenerator<Uint8Array> {
-    yield Buffer.from(`${plan.header.map(csvCell).join(",")}\n`);
-    yield* readAhead(ranges, 4, ({ address, ...range }) => store.read(address, range));
+  const condition = async (): Promise<{ replacing: string | null } | undefined> => {
+    const replacing = (await store.stat(output))?.version ?? null;
+    return (await areCurrent(store, plan.files)) ? { replacing } : undefined;
+  };
+  const again: Cursor = { ...cursor, next: "Predict", lanes: [] };
+  try {
+    const outcome = await deliver(store, cursor, {
+      sections,
+      readBytes: readBudget(plan.capacity),
+      deadline,
+      condition,
+    });
+    if (outcome === false)
+      throw new InputError(`${plan.data} was changed or removed while it was being scored. Run the job again.`);
+    if (outcome !== true) return { ...again, draft: outcome };
+  } catch (error) {
+    if (error instanceof ChangedObject && error.address === output) return { ...again, draft: undefined };
+    throw error;
   }
-  await store.write(output, joined());
 
   const features = plan.scoredColumns.map((name) => ({ name }));
   const result: ScoreResult = {
@@ -60,6 +78,6 @@ export async function commit(place: Workplace, cursor: Cursor): Promise<Cursor> 
     skippedFiles: plan.skipped,
     warnings: unseenWarnings(features, unseen, "cell"),
   };
-  await store.write(scoreResultAddress(job), toJson(result));
-  return { ...cursor, next: "Done", lanes: [], notes: result.warnings.slice(0, 20) };
+  await store.write(resultAddress(job), toJson(result));
+  return { ...cursor, next: "Done", lanes: [], draft: undefined, rows: result.rows, notes: result.warnings };
 }

@@ -2,14 +2,14 @@ import { InputError, quote } from "../../errors.js";
 import { checkModel } from "../../model/check.js";
 import type { ModelFile } from "../../model/format.js";
 import { ColumnIndex } from "../../table/columns.js";
-import { busyLanes, capacityFor, type Engine } from "../capacity.js";
+import { capacityFor, type Engine } from "../capacity.js";
 import type { Cursor } from "../cursor.js";
 import { keyOf, sha256, toJson } from "../envelope.js";
 import { readModelText } from "../model-folder.js";
 import type { ScoreJob } from "../options.js";
 import { listInputs } from "../scan/inputs.js";
 import { distinctHeaders, type Layout } from "../scan/layout.js";
-import { planAddress, planScan, type ScanPlan } from "../scan/scan-plan.js";
+import { planAddress, planScan, type ScanPlan, startIndex } from "../scan/scan-plan.js";
 import { type Store, within } from "../store.js";
 
 export interface ScorePlan extends ScanPlan {
@@ -33,7 +33,7 @@ function headerFor({ classes = [] }: ModelFile, keep: readonly string[]): string
   return header;
 }
 
-export async function planScoring(store: Store, engine: Engine, options: ScoreJob): Promise<Cursor> {
+export async function planScoring(store: Store, engine: Engine, options: ScoreJob, from: Cursor): Promise<Cursor> {
   const { data, keep } = options;
   const { address, text } = await readModelText(store, options.model);
   const model = checkModel(text, address);
@@ -51,11 +51,10 @@ export async function planScoring(store: Store, engine: Engine, options: ScoreJo
     scoredColumns: model.features.map(({ name }) => name),
     modelHash: sha256(text),
   };
-  const job = within(engine.work, "jobs", keyOf(plan, engine.codeVersion));
+  const job = within(engine.work, "jobs", keyOf(plan, engine.codeVersion, from.generation));
   await store.write(modelCopyAddress(job), Buffer.from(text));
   await store.write(planAddress(job), toJson(plan));
-  const lanes = busyLanes(plan.capacity, plan.units.length);
-  return { job, output, startedAt: Date.now(), next: "Index", position: { round: 0, pass: 0 }, lanes };
+  return startIndex(from, plan, job, output);
 }
 
 /** A file with a header and no rows is fine, and gets scores of the same kind. */

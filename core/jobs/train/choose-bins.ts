@@ -4,6 +4,7 @@ import { type BinnedFeature, binsOf, inContentOrder, valueBinsFor } from "../../
 import { count, quote } from "../../errors.js";
 import type { Kernels } from "../../kernels/kernels.js";
 import { startingPoint } from "../../learn/objectives.js";
+import { bytesPerRow } from "../../learn/partition-learner.js";
 import { precisionWarnings } from "../../learn/precision.js";
 import type { LearningSettings, Problem } from "../../learn/problem.js";
 import { busyLanes } from "../capacity.js";
@@ -12,6 +13,7 @@ import { asDoubles, toJson, unpack } from "../envelope.js";
 import type { LearningOptions } from "../options.js";
 import { readAhead } from "../read-ahead.js";
 import { type Layout, readLayout } from "../scan/layout.js";
+import { checkPartitionSize } from "../scan/partitioning.js";
 import { readPlan } from "../scan/scan-plan.js";
 import type { Workplace } from "../workplace.js";
 import { ColumnProfile, judgeMixedColumn } from "./column-profile.js";
@@ -20,8 +22,6 @@ import type { TrainPlan } from "./plan.js";
 import { type Profile, profileAddress, type Recount, recountAddress } from "./profile-step.js";
 import { featureNames } from "./roles.js";
 import { type Study, studyAddress } from "./study.js";
-
-const MOST_NOTES = 20;
 
 interface Column {
   readonly name: string;
@@ -123,7 +123,8 @@ export async function chooseBins(place: Workplace, cursor: Cursor): Promise<Curs
     })),
     warnings,
   };
+  for (const partition of layout.partitions) checkPartitionSize(plan, partition, bytesPerRow(problem));
   await place.store.write(studyAddress(job), toJson(study));
   const lanes = busyLanes(plan.capacity, layout.partitions.length);
-  return { ...cursor, next: "Encode", position: { round: 0, pass: 0 }, lanes, notes: warnings.slice(0, MOST_NOTES) };
+  return { ...cursor, next: "Encode", position: { round: 0, pass: 0 }, lanes, notes: warnings };
 }

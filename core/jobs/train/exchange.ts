@@ -5,6 +5,7 @@ import type { Problem } from "../../learn/problem.js";
 import { type Capacity, MIB, unitsOf } from "../capacity.js";
 import type { Position } from "../cursor.js";
 import { pack, unpack } from "../envelope.js";
+import { PACE, patienceFor, scanSeconds } from "../pace.js";
 import type { Layout } from "../scan/layout.js";
 import { within } from "../store.js";
 
@@ -13,11 +14,13 @@ import { within } from "../store.js";
 const passFolder = (job: string, { round, pass }: Position): string => within(job, "passes", `${round}-${pass}`);
 export const passAddress = (job: string, position: Position): string => within(passFolder(job, position), "pass.json");
 export const stateAddress = (job: string, position: Position): string => within(passFolder(job, position), "reducer");
-export const resultAddress = (job: string, position: Position, lane: number, shift: number): string =>
+export const answerAddress = (job: string, position: Position, lane: number, shift: number): string =>
   within(passFolder(job, position), `lane-${lane}-${shift}`);
 
 /** About two minutes' work for a cold lane. */
-const SHIFT_BYTES = 8192 * MIB;
+export const SHIFT_BYTES = 8192 * MIB;
+/** Margins are saved every so many rounds, which bounds what a cold lane replays. */
+export const CHECKPOINT_ROUNDS = 10;
 
 /**
  * A lane's partitions as shifts, each with a list for every thread. A shift yields one result, so a lane
@@ -30,6 +33,15 @@ export function shiftsOf(capacity: Capacity, layout: Layout, problem: Problem, l
   return Array.from({ length: Math.ceil(byThread[0].length / size) }, (_, shift) =>
     byThread.map((units) => units.slice(shift * size, (shift + 1) * size)),
   );
+}
+
+/** Allows for the worst that is still healthy: a cold lane that reads its partitions and replays to the pass. */
+export function passPatience(capacity: Capacity, layout: Layout, problem: Problem, histogramBytes: number): number {
+  const rows = (layout.rows.data + layout.rows.validation) / Math.min(capacity.lanes, layout.partitions.length);
+  const work =
+    scanSeconds(capacity, rows, problem.features.length) + CHECKPOINT_ROUNDS * scanSeconds(capacity, rows, 0);
+  const bytes = rows * (problem.features.length + 16) + histogramBytes;
+  return patienceFor(problem.baseMargins.length * work + bytes / PACE.networkBytesPerSecond);
 }
 
 export function packResult({ measures, histograms }: PassResult): Uint8Array {

@@ -1,9 +1,9 @@
-import { busyLanes, capacityFor, type Engine } from "../capacity.js";
+import { capacityFor, type Engine } from "../capacity.js";
 import type { Cursor } from "../cursor.js";
 import { keyOf, toJson, toText } from "../envelope.js";
 import { type ColumnOptions, columnOptions, type LearningOptions, learningOptions, type TrainJob } from "../options.js";
 import { listInputs } from "../scan/inputs.js";
-import { planAddress, planScan, type ScanPlan } from "../scan/scan-plan.js";
+import { planAddress, planScan, type ScanPlan, startIndex } from "../scan/scan-plan.js";
 import { readIfPresent, type Store, within } from "../store.js";
 import { Journal } from "./journal.js";
 
@@ -23,30 +23,33 @@ export interface TrainPlan extends ScanPlan {
 export const unfinishedAddress = (work: string, output: string): string =>
   within(work, "unfinished", keyOf(within(output)));
 
-export async function planTraining(store: Store, engine: Engine, options: TrainJob): Promise<Cursor> {
+/** Lists the inputs and divides the first work. It writes nothing. */
+export async function draftPlan(store: Store, engine: Engine, options: TrainJob): Promise<TrainPlan> {
   const { data, validation, output } = options;
   const inputs = [await listInputs(store, data, "data", output)];
   if (validation !== undefined) inputs.push(await listInputs(store, validation, "validation", output));
   const scan = planScan(capacityFor(engine, options), options.partitions, inputs);
   const [columns, learning] = [columnOptions(options), learningOptions(options)];
   const journal = within(engine.work, "trees", keyOf(scan.files, columns, learning));
-  const plan: TrainPlan = { kind: "train", ...scan, data, validation, columns, learning, journal, work: engine.work };
-  const job = within(engine.work, "jobs", keyOf(plan, engine.codeVersion));
+  return { kind: "train", ...scan, data, validation, columns, learning, journal, work: engine.work };
+}
 
+/** Plan: stores the plan under a key that the same job always gets, which is what makes it resume. */
+export async function startTraining(
+  store: Store,
+  engine: Engine,
+  plan: TrainPlan,
+  output: string,
+  from: Cursor,
+): Promise<Cursor> {
+  const job = within(engine.work, "jobs", keyOf(plan, engine.codeVersion, from.generation));
   const pointer = unfinishedAddress(engine.work, output);
-  const earlier = await readIfPresent(store, pointer);
-  await store.write(planAddress(job), toJson(plan));
-  await store.write(pointer, Buffer.from(journal));
+  const stored = await readIfPresent(store, pointer);
+  const earlier = stored ? toText(stored) : plan.journal;
   const hasRounds = async (folder: string): Promise<boolean> => (await Journal.open(store, folder)).length > 0;
-  const changed =
-    earlier && toText(earlier) !== journal && (await hasRounds(toText(earlier))) && !(await hasRounds(journal));
-  return {
-    job,
-    output,
-    startedAt: Date.now(),
-    next: "Index",
-    position: { round: 0, pass: 0 },
-    lanes: busyLanes(scan.capacity, scan.units.length),
-    notes: changed ? ["Starting afresh: the data or the options differ from those of the unfinished run."] : [],
-  };
+  const changed = earlier !== plan.journal && (await hasRounds(earlier)) && !(await hasRounds(plan.journal));
+  await store.write(planAddress(job), toJson(plan));
+  await store.write(pointer, Buffer.from(plan.journal));
+  const notes = changed ? ["Starting afresh: the data or the options differ from those of the unfinished run."] : [];
+  return { ...startIndex(from, plan, job, output), notes };
 }

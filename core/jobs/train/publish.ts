@@ -3,14 +3,14 @@ import { OBJECTIVES } from "../../learn/objectives.js";
 import { toModelNodes } from "../../learn/tree.js";
 import { FORMAT_VERSION, formatModel, type ModelFile } from "../../model/format.js";
 import { compareText } from "../../table/text-order.js";
-import type { Cursor } from "../cursor.js";
+import { type Cursor, resultAddress } from "../cursor.js";
 import { fromJson, sha256, toJson } from "../envelope.js";
 import { commitModel } from "../model-folder.js";
 import { readAhead } from "../read-ahead.js";
 import { type Layout, readLayout } from "../scan/layout.js";
 import { readPlan } from "../scan/scan-plan.js";
-import { within } from "../store.js";
 import { unseenWarnings } from "../unseen.js";
+import { dollarsFor, type Usage } from "../usage.js";
 import type { Workplace } from "../workplace.js";
 import { unseenAddress } from "./encode-step.js";
 import { Journal } from "./journal.js";
@@ -34,6 +34,8 @@ export interface TrainResult {
   readonly validationLoss: number | null;
   readonly warnings: readonly string[];
   readonly seconds: number;
+  /** In the cloud: what was counted up to the start of Publish, without calls that failed, and its price. */
+  readonly usage?: Usage & { readonly dollars: number };
   readonly partitions: number;
   readonly files: number;
   readonly skippedFiles: readonly string[];
@@ -41,9 +43,6 @@ export interface TrainResult {
   /** After each round. */
   readonly history: readonly (Losses & { readonly round: number })[];
 }
-
-/** The run's own copy of `run.json`, which no other job can replace. */
-export const trainResultAddress = (job: string): string => within(job, "result.json");
 
 function assembleModel(plan: TrainPlan, { problem, classes }: Study, rounds: readonly Round[]): ModelFile {
   const { task: _asked, ...options } = plan.learning;
@@ -105,6 +104,7 @@ export async function publish(place: Workplace, cursor: Cursor): Promise<Cursor>
     validationLoss: final.validation,
     warnings: [...study.warnings, ...notes],
     seconds: (Date.now() - cursor.startedAt) / 1000,
+    usage: cursor.usage && { ...cursor.usage, dollars: dollarsFor(cursor.usage) },
     partitions: layout.partitions.filter(({ set }) => set === "data").length,
     files: plan.files.length,
     skippedFiles: plan.skipped,
@@ -113,7 +113,7 @@ export async function publish(place: Workplace, cursor: Cursor): Promise<Cursor>
   };
   const reading = { modelHash, ...layout.dialects[0] };
   await commitModel(place.store, output, text, { "reading.json": reading, "run.json": run });
-  await place.store.write(trainResultAddress(job), toJson(run));
+  await place.store.write(resultAddress(job), toJson(run));
   await place.store.remove(unfinishedAddress(plan.work, output));
   const progress = {
     round: rounds.length,
@@ -121,5 +121,5 @@ export async function publish(place: Workplace, cursor: Cursor): Promise<Cursor>
     level: 0,
     loss: final.validation ?? final.training,
   };
-  return { ...cursor, next: "Done", lanes: [], notes: notes.slice(0, 20), progress };
+  return { ...cursor, next: "Done", lanes: [], notes, progress };
 }

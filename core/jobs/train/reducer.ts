@@ -3,11 +3,12 @@ import { Booster, type BoosterState, type Round } from "../../learn/booster.js";
 import { histogramBudget } from "../capacity.js";
 import type { Cursor, Position } from "../cursor.js";
 import { pack, toJson, unpack } from "../envelope.js";
+import { LONGEST_TASK_SECONDS } from "../pace.js";
 import { allDone, readAhead } from "../read-ahead.js";
 import { readLayout } from "../scan/layout.js";
 import { readPlan } from "../scan/scan-plan.js";
 import type { Workplace } from "../workplace.js";
-import { passAddress, resultAddress, shiftsOf, stateAddress, unpackResult, withSum } from "./exchange.js";
+import { answerAddress, passAddress, passPatience, shiftsOf, stateAddress, unpackResult, withSum } from "./exchange.js";
 import { appendRounds, Journal } from "./journal.js";
 import type { TrainPlan } from "./plan.js";
 import { readStudy } from "./study.js";
@@ -52,12 +53,19 @@ export async function handOver(
     place.store.write(stateAddress(job, position), pack(state, histograms)),
   ]);
   warm.set(place, { job, booster, state: stateAddress(job, position) });
-  const { trees } = (await readPlan<TrainPlan>(place, job)).learning;
+  const [plan, layout, { problem }] = await allDone([
+    readPlan<TrainPlan>(place, job),
+    readLayout(place, job),
+    readStudy(place, job),
+  ]);
+  const { trees } = plan.learning;
   const loss = booster.losses?.validation ?? booster.losses?.training ?? null;
   return {
     ...cursor,
     next: booster.finished ? "Evaluate" : "BuildHistograms",
     position,
+    patience:
+      plan.partitions === 1 ? LONGEST_TASK_SECONDS : passPatience(plan.capacity, layout, problem, booster.passBytes),
     progress: { round: Math.min(trees, booster.round + 1), of: trees, level: booster.level, loss },
   };
 }
@@ -76,7 +84,7 @@ export async function absorbResults(place: Workplace, cursor: Cursor): Promise<{
     readStudy(place, job),
   ]);
   const addresses = cursor.lanes.flatMap((lane) =>
-    shiftsOf(capacity, layout, problem, lane).map((_, shift) => resultAddress(job, position, lane, shift)),
+    shiftsOf(capacity, layout, problem, lane).map((_, shift) => answerAddress(job, position, lane, shift)),
   );
   const width = Math.max(2, Math.min(40, Math.floor(capacity.memory / (4 * booster.passBytes))));
   const results = readAhead(addresses, width, async (address) => unpackResult(await place.store.read(address)));
@@ -95,10 +103,12 @@ export async function findPosition(place: Workplace, cursor: Cursor): Promise<Cu
 
 /** PickSplits: adds up the lanes' histograms, splits the nodes, and names the next pass. */
 export async function pickSplits(place: Workplace, cursor: Cursor): Promise<Cursor> {
+  const { journal, partitions } = await readPlan<TrainPlan>(place, cursor.job);
+  // With one partition the lane has grown whole rounds by itself.
+  if (partitions === 1) return findPosition(place, cursor);
   const { round, pass } = cursor.position;
   const { booster, round: finished } = await absorbResults(place, cursor);
   if (!finished) return handOver(place, cursor, booster, { round, pass: pass + 1 });
-  const { journal } = await readPlan<TrainPlan>(place, cursor.job);
   const [next] = await allDone([
     handOver(place, cursor, booster, { round: round + 1, pass: 0 }),
     appendRounds(place.store, journal, round, [finished]),

@@ -7,7 +7,7 @@ import type { TrainPlan } from "./plan.js";
 /** Whole sums of 32-bit hessians fit an i64 up to here. */
 const MOST_ROWS = 2 ** 31 - 1;
 
-function featuresAmong(columns: readonly string[], { label, weight, ignore }: TrainPlan["columns"]): string[] {
+export function featuresAmong(columns: readonly string[], { label, weight, ignore }: TrainPlan["columns"]): string[] {
   const others = new Set([label, weight, ...ignore, ""]);
   return columns.filter((name) => !others.has(name));
 }

@@ -1,0 +1,191 @@
+import { count } from "../../errors.js";
+import { MIB } from "../capacity.js";
+import { EVENTS_PER_CHILD, eventsPerFanOut, MOST_CHILDREN, roundsPerChild } from "../history.js";
+import { PACE, readingSeconds, scanSeconds } from "../pace.js";
+import { workingBytesPerRow } from "../scan/partitioning.js";
+import { CHECKPOINT_ROUNDS, SHIFT_BYTES } from "../train/exchange.js";
+import type { TrainPlan } from "../train/plan.js";
+import { addUsage, dollarsFor, PRICES, type Usage } from "../usage.js";
+import type { Sketch } from "./sketch.js";
+import { type Workload, workloadOf } from "./workload.js";
+
+export interface LaneSize {
+  readonly memoryMiB: number;
+  readonly diskMiB: number;
+}
+
+/** What a training job would take in the cloud, with no fault and no cold lane. Nothing here is measured. */
+export interface Estimate extends Usage {
+  readonly dollars: number;
+  readonly seconds: number;
+  readonly rows: number;
+  readonly features: number;
+  readonly partitions: number;
+  readonly lanes: number;
+  readonly fanOuts: number;
+  readonly notes: readonly string[];
+  readonly assumptions: { readonly pace: typeof PACE; readonly prices: Usage; readonly laneMemoryMiB: number };
+}
+
+/** `times` runs of a Map and its reducer. Requests are totals; seconds are those of one run. */
+interface Stage {
+  readonly times: number;
+  readonly lanes: number;
+  readonly laneSeconds: number;
+  readonly reducerSeconds: number;
+  readonly reads: number;
+  readonly writes: number;
+}
+
+const READ_AND_WRITE = PACE.secondsPerRead + PACE.secondsPerWrite;
+
+function preparation(plan: TrainPlan, sketch: Sketch, { data, validation, lanes }: Workload): Stage[] {
+  const { capacity } = plan;
+  const threadsFor = (units: number): number => Math.min(units, capacity.lanes * capacity.threads);
+  const [units, partitions] = [plan.units.length, data.partitions + validation.partitions];
+  const spans = plan.units.reduce((sum, unit) => sum + unit.length, 0);
+  const text = data.textBytes + validation.textBytes;
+  const unpacked = sketch.expansion > 1 ? data.files + validation.files : 0;
+  const stage = (busy: number, bytes: number, merged: number, reads: number, writes: number): Stage => ({
+    times: 1,
+    lanes: busy,
+    laneSeconds: PACE.secondsPerColdStart + readingSeconds(capacity, bytes / busy),
+    reducerSeconds: PACE.secondsPerColdStart + (merged * PACE.secondsPerRead) / 16 + 2 * READ_AND_WRITE,
+    reads,
+    writes,
+  });
+  const indexReads = 2 * units + threadsFor(units) + spans + unpacked + data.segments + validation.segments + 1;
+  const unpackRequests = unpacked && unpacked + text / (8 * MIB);
+  return [
+    stage(0, 0, 0, 5, 3),
+    stage(
+      Math.min(capacity.lanes, unpacked || units, units),
+      unpacked ? 2 * text : text,
+      units,
+      indexReads,
+      units + unpackRequests + 1,
+    ),
+    stage(
+      Math.min(lanes, data.partitions),
+      data.textBytes,
+      data.partitions,
+      2 * data.partitions + 2 * threadsFor(partitions) + data.pieces + 1,
+      data.partitions + 1,
+    ),
+    stage(
+      lanes,
+      text + (data.rows + validation.rows) * (sketch.features + 8),
+      0,
+      partitions + threadsFor(partitions) + data.pieces + validation.pieces + 3,
+      partitions + validation.partitions + 2,
+    ),
+  ].map((each) => (each.lanes === 0 ? { ...each, laneSeconds: 0 } : each));
+}
+
+function growth(plan: TrainPlan, sketch: Sketch, load: Workload): [growing: Stage, evaluating: Stage] {
+  const { capacity, learning } = plan;
+  const { lanes, passes } = load;
+  const partitions = load.data.partitions + load.validation.partitions;
+  const laneRows = (load.data.rows + load.validation.rows) / lanes;
+  const shifts = Math.ceil((laneRows * workingBytesPerRow(sketch.features, sketch.outputs)) / SHIFT_BYTES);
+  // The root takes all rows, and each later level about a third: only the smaller child is built.
+  const updates = sketch.features * learning.featureSample * learning.rowSample * (1 + (passes - 1) / 3);
+  const treeSeconds = sketch.outputs * scanSeconds(capacity, laneRows, updates);
+  const streamedBytes = laneRows * (sketch.features + 8 + 8 * sketch.outputs);
+  const streaming =
+    streamedBytes * (load.fromDisk / PACE.diskBytesPerSecond + load.fromStore / PACE.networkBytesPerSecond) +
+    (load.fromDisk + load.fromStore) * sketch.outputs * scanSeconds(capacity, laneRows, sketch.features);
+  const sending = (shifts * load.histogramBytes) / passes / PACE.networkBytesPerSecond;
+  const alone = plan.partitions === 1;
+  const times = alone ? 1 : learning.trees * passes;
+  const passReads = lanes * (1 + shifts + (shifts > 1 ? shifts : 0)) + load.fromStore * partitions;
+  const checkpoints = alone ? 0 : Math.floor((learning.trees - 1) / CHECKPOINT_ROUNDS) * partitions;
+  return [
+    {
+      times,
+      lanes,
+      laneSeconds: READ_AND_WRITE + (alone ? learning.trees * treeSeconds : treeSeconds / passes + streaming + sending),
+      reducerSeconds: READ_AND_WRITE + (lanes + 2) * sending,
+      reads: times * passReads,
+      writes: times * (lanes * shifts + 2) + (alone ? 4 : learning.trees) + checkpoints,
+    },
+    {
+      times: 1,
+      lanes,
+      laneSeconds: READ_AND_WRITE + streaming + treeSeconds / passes,
+      reducerSeconds: PACE.secondsPerColdStart + 5 * READ_AND_WRITE + (learning.trees * PACE.secondsPerRead) / 32,
+      reads: passReads + (alone ? 1 : learning.trees) + load.validation.partitions + 7,
+      writes: lanes * shifts + 5,
+    },
+  ];
+}
+
+function predict(plan: TrainPlan, sketch: Sketch, lane: LaneSize): Omit<Estimate, "notes"> & { children: number } {
+  const load = workloadOf(plan, sketch, lane.diskMiB * MIB);
+  const [growing, evaluating] = growth(plan, sketch, load);
+  const { trees } = plan.learning;
+  const perChild = Math.min(
+    load.passes * roundsPerChild(trees),
+    Math.floor(EVENTS_PER_CHILD / eventsPerFanOut(load.lanes)),
+  );
+  const children = Math.ceil(growing.times / perChild);
+  // Every child has a task, a Succeed and a Choice of its parent's, and all but the first their own FindPosition.
+  const handBacks = {
+    times: children - 1,
+    lanes: 0,
+    laneSeconds: 0,
+    reducerSeconds: READ_AND_WRITE,
+    reads: 0,
+    writes: children,
+  };
+  const stages: Stage[] = [...preparation(plan, sketch, load), growing, handBacks, evaluating];
+  const usage = addUsage(
+    { transitions: 3 * children + 1 },
+    ...stages.map(({ times, lanes, laneSeconds, reducerSeconds, reads, writes }) => ({
+      calls: times * (lanes + 1),
+      transitions: times * (lanes > 0 ? lanes + 3 : 2),
+      gbSeconds: (times * (lanes * laneSeconds + reducerSeconds) * lane.memoryMiB) / 1024,
+      reads: Math.round(reads),
+      writes: Math.round(writes),
+    })),
+  );
+  const waiting = 4 * PACE.secondsPerTransition + 2 * PACE.secondsPerCall;
+  return {
+    ...usage,
+    dollars: dollarsFor(usage),
+    seconds: stages.reduce(
+      (sum, { times, laneSeconds, reducerSeconds }) => sum + times * (waiting + laneSeconds + reducerSeconds),
+      0,
+    ),
+    rows: load.data.rows,
+    features: sketch.features,
+    partitions: load.data.partitions,
+    lanes: load.lanes,
+    fanOuts: growing.times,
+    assumptions: { pace: PACE, prices: PRICES, laneMemoryMiB: lane.memoryMiB },
+    children,
+  };
+}
+
+export function estimateTraining(plan: TrainPlan, sketch: Sketch, lane: LaneSize): Estimate {
+  const { children, ...estimate } = predict(plan, sketch, lane);
+  const notes: string[] = [];
+  if (children > MOST_CHILDREN) {
+    const starts = count(Math.ceil(children / MOST_CHILDREN), "start");
+    notes.push(
+      `The job is too long for one execution's history. It will stop and need ${starts} in all, each resuming the last.`,
+    );
+  }
+  const { capacity } = plan;
+  const fitsOneThread =
+    estimate.rows * workingBytesPerRow(sketch.features, sketch.outputs) < capacity.memory / (2 * capacity.threads);
+  if (plan.partitions !== 1 && fitsOneThread) {
+    const alone = predict({ ...plan, partitions: 1, capacity: { ...capacity, lanes: 1, threads: 1 } }, sketch, lane);
+    if (alone.seconds < estimate.seconds) {
+      notes.push(
+        `With \`partitions\` 1, a single function would train it in an estimated ${Math.ceil(alone.seconds)} s.`,
+      );
+    }
+  }
+  return { ...estimate, notes };
+}

@@ -1,0 +1,35 @@
+import * as z from "zod";
+import { InputError } from "../core/errors.js";
+import { readModelText } from "../core/jobs/model-folder.js";
+import { within } from "../core/jobs/store.js";
+import { Model } from "../core/model/model.js";
+import type { PredictAnswer } from "../platform/cloud/predict.js";
+import type { Environment } from "./environment.js";
+
+const requestSchema = z.strictObject({
+  model: z.string().regex(/^[^/.][^/]*$/),
+  rows: z.array(z.record(z.string(), z.union([z.string(), z.number(), z.boolean(), z.null()]))),
+});
+
+/** Scores a few rows in a direct call. A model stays loaded for as long as its ETag is the same. */
+export async function predict({ place, settings, observer }: Environment, event: unknown): Promise<PredictAnswer> {
+  try {
+    const request = requestSchema.safeParse(event);
+    if (!request.success) {
+      const form = `{"model": NAME, "rows": [{COLUMN: CELL}]}, where NAME is one folder under ${settings.prefixes.models}`;
+      throw new InputError(`The request is wrong at "${request.error.issues[0].path.join(".")}". Its form is ${form}`);
+    }
+    const folder = `s3://${settings.dataBucket}/${settings.prefixes.models}${request.data.model}/`;
+    const version = (await place.store.stat(within(folder, "model.json")))?.version;
+    const model = await place.remember(`${folder}@${version}`, async () => {
+      const { text, address } = await readModelText(place.store, folder);
+      return new Model(text, address);
+    });
+    const scores = model.score(request.data.rows);
+    observer.measure({ RowsScored: scores.length });
+    return { scores };
+  } catch (error) {
+    if (error instanceof InputError) return { problem: error.message };
+    throw error;
+  }
+}

@@ -1,0 +1,36 @@
+import { Duration, RemovalPolicy, Validations } from "aws-cdk-lib";
+import * as s3 from "aws-cdk-lib/aws-s3";
+import type { Construct } from "constructs";
+
+/** Both are kept when the stack goes: one holds the models, and the other empties itself. */
+function privateBucket(scope: Construct, id: string, expiration?: Duration): s3.Bucket {
+  const bucket = new s3.Bucket(scope, id, {
+    blockPublicAccess: s3.BlockPublicAccess.BLOCK_ALL,
+    encryption: s3.BucketEncryption.S3_MANAGED,
+    enforceSSL: true,
+    removalPolicy: RemovalPolicy.RETAIN,
+    lifecycleRules: [{ expiration, abortIncompleteMultipartUploadAfter: Duration.days(1) }],
+  });
+  Validations.of(bucket).acknowledge({
+    id: "AwsSolutions-S1",
+    reason: "Access logs need a further bucket and a retention policy of the owner's. Pass `dataBucket` to have them.",
+  });
+  return bucket;
+}
+
+export function workBucket(scope: Construct, retention = Duration.days(7)): s3.IBucket {
+  return privateBucket(scope, "Work", retention);
+}
+
+export function dataBucket(scope: Construct, own: s3.IBucket | undefined): s3.IBucket {
+  if (own) {
+    own.enableEventBridgeNotification();
+    return own;
+  }
+  const bucket = privateBucket(scope, "Data");
+  // Set directly, because the construct's own switch would deploy a custom resource for it.
+  (bucket.node.defaultChild as s3.CfnBucket).notificationConfiguration = {
+    eventBridgeConfiguration: { eventBridgeEnabled: true },
+  };
+  return bucket;
+}
