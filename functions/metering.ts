@@ -1,5 +1,5 @@
 import { type Cursor, mergeReports } from "../core/jobs/cursor.js";
-import { addUsage, dollarsFor, formatDollars, type Usage } from "../core/jobs/usage.js";
+import { addUsage, dollarsFor, formatDollars, NO_USAGE, type Usage } from "../core/jobs/usage.js";
 import type { CallContext, Environment } from "./environment.js";
 
 export const jobIdOf = (job: string): string => job.slice(job.lastIndexOf("/") + 1);
@@ -9,13 +9,16 @@ export async function metered<Result>(
   environment: Environment,
   context: CallContext,
   subject: { readonly step: string; readonly job: string },
-  work: () => Promise<Result>,
+  work: (usedSoFar: () => Usage) => Promise<Result>,
 ): Promise<[Result, Usage]> {
   const started = performance.now();
+  let requests = NO_USAGE;
+  const usedSoFar = (): Usage => {
+    requests = addUsage(requests, environment.takeRequests());
+    return { ...requests, gbSeconds: ((performance.now() - started) / 1000) * (Number(context.memoryLimitInMB) / 1024) };
+  };
   try {
-    const result = await work();
-    const gbSeconds = ((performance.now() - started) / 1000) * (Number(context.memoryLimitInMB) / 1024);
-    return [result, addUsage({ gbSeconds }, environment.takeRequests())];
+    return [await work(usedSoFar), usedSoFar()];
   } catch (error) {
     environment.observer.log("error", `${subject.step} failed, and will be tried again`, {
       jobId: jobIdOf(subject.job),
@@ -42,7 +45,7 @@ export async function runStep(
   context: CallContext,
   step: string,
   state: Cursor,
-  work: (state: Cursor) => Promise<Cursor>,
+  work: (state: Cursor, usage: () => Usage) => Promise<Cursor>,
 ): Promise<Cursor> {
   const reports = state.reports ?? [];
   // A Map and its tasks, this step and its Choice, and around a Grow child its task, Succeed and Choice.
@@ -52,8 +55,7 @@ export async function runStep(
     { calls: reports.length + 1, transitions },
     ...reports.map((report) => report.usage),
   );
-  const [result, own] = await metered(environment, context, { step, job: state.job }, () =>
-    work({ ...state, usage: before }),
+  const [result, own] = await metered(environment, context, { step, job: state.job }, (usedSoFar) => work(state, () => addUsage(before, usedSoFar())),
   );
   const usage = addUsage(before, own);
   const cursor = { ...withinBudget(result, usage), usage, steppedAt: Date.now() };

@@ -1,4 +1,4 @@
-import { type Cursor, reduce } from "../core/jobs/cursor.js";
+import { type Call, type Cursor, reduce } from "../core/jobs/cursor.js";
 import { continueChild, startChild } from "../core/jobs/history.js";
 import { locate as locateRows } from "../core/jobs/locate-step.js";
 import { settleArrival } from "../core/jobs/score/arrivals.js";
@@ -14,13 +14,13 @@ type Handler = (environment: Environment, state: Cursor, context: CallContext) =
 
 function reducer(
   name: string,
-  step: (place: Workplace, cursor: Cursor, deadline: number) => Promise<Cursor>,
+  step: (place: Workplace, cursor: Cursor, call: Call) => Promise<Cursor>,
   then: (cursor: Cursor, place: Workplace) => Cursor | Promise<Cursor> = (cursor) => cursor,
 ): Handler {
   return (environment, state, context) =>
-    runStep(environment, context, name, state, async (billed) => {
+    runStep(environment, context, name, state, async (_state, usage) => {
       const { place } = environment;
-      return then(await reduce(billed, (cursor) => step(place, cursor, deadlineOf(context))), place);
+      return then(await reduce(state, (cursor) => step(place, cursor, { deadline: deadlineOf(context), usage })), place);
     });
 }
 

@@ -4,7 +4,7 @@ import { setImmediate } from "node:timers/promises";
 import { CODE_VERSION } from "../core/code-version.generated.js";
 import { InputError } from "../core/errors.js";
 import type { Engine } from "../core/jobs/capacity.js";
-import { type Cursor, type FanOut, reduce, unplanned } from "../core/jobs/cursor.js";
+import { type Call, type Cursor, type FanOut, reduce, unplanned } from "../core/jobs/cursor.js";
 import { Lane } from "../core/jobs/lane.js";
 import { locate } from "../core/jobs/locate-step.js";
 import { readPlan } from "../core/jobs/scan/scan-plan.js";
@@ -26,7 +26,7 @@ import type { WorkFolder } from "./work-folder.js";
 /** The step that follows each fan-out, as in the state machines. */
 const REDUCERS: Record<
   Exclude<FanOut, "BuildHistograms">,
-  (place: Workplace, cursor: Cursor, deadline: number) => Promise<Cursor>
+  (place: Workplace, cursor: Cursor, call: Call) => Promise<Cursor>
 > = {
   Index: locate,
   Profile: chooseBins,
@@ -100,7 +100,7 @@ export async function runLocally(
         cursor = await reduce(cursor, (from) => grow(place, lane, from, options));
       } else {
         const reports = [await lane.run({ job, step, position, lane: 0 }, Date.now() + STEP_MS)];
-        cursor = await reduce({ ...cursor, reports }, (from) => REDUCERS[step](place, from, Number.POSITIVE_INFINITY));
+        cursor = await reduce({ ...cursor, reports }, (from) => REDUCERS[step](place, from, { deadline: Number.POSITIVE_INFINITY }));
       }
     }
   } finally {

@@ -27,4 +27,3 @@ The same names serve in the library and in an execution's input. On the command 
   return [introduction, section("train", trainSchema), section("score", scoreSchema), estimate].join("\n");
 }
 
-if (process.argv.includes("--print")) process.stdout.write(optionsPage());

@@ -53,6 +53,14 @@ export interface Cursor extends Run {
   readonly reports?: readonly Report[];
 }
 
+/** What a reducer knows of the call that it runs in. */
+export interface Call {
+  /** In epoch milliseconds. Work that can be divided hands back after it. */
+  readonly deadline: number;
+  /** In the cloud: the run's usage up to this moment. */
+  usage?(): Usage;
+}
+
 export interface Task {
   readonly job: string;
   readonly step: FanOut;

@@ -1,7 +1,7 @@
 import { InputError } from "../../errors.js";
 import { csvCell } from "../../table/delimited-writer.js";
 import { readBudget } from "../capacity.js";
-import { type Cursor, resultAddress } from "../cursor.js";
+import { type Call, type Cursor, resultAddress } from "../cursor.js";
 import { fromJson, toJson } from "../envelope.js";
 import { readAhead } from "../read-ahead.js";
 import { readLayout } from "../scan/layout.js";
@@ -34,7 +34,7 @@ async function areCurrent(store: Store, files: readonly Entry[]): Promise<boolea
  * Commit: joins the partitions' scores, in row order, under one header. The output's version is read before the
  * input is checked, and must still be there at the write, so scores of an older input never replace a newer one's.
  */
-export async function commit(place: Workplace, cursor: Cursor, deadline: number): Promise<Cursor> {
+export async function commit(place: Workplace, cursor: Cursor, { deadline }: Call): Promise<Cursor> {
   const { store } = place;
   const { job, output } = cursor;
   const plan = await readPlan<ScorePlan>(place, job);

@@ -3,7 +3,7 @@ import { OBJECTIVES } from "../../learn/objectives.js";
 import { toModelNodes } from "../../learn/tree.js";
 import { FORMAT_VERSION, formatModel, type ModelFile } from "../../model/format.js";
 import { compareText } from "../../table/text-order.js";
-import { type Cursor, resultAddress } from "../cursor.js";
+import { type Call, type Cursor, resultAddress } from "../cursor.js";
 import { fromJson, sha256, toJson } from "../envelope.js";
 import { commitModel } from "../model-folder.js";
 import { readAhead } from "../read-ahead.js";
@@ -34,7 +34,7 @@ export interface TrainResult {
   readonly validationLoss: number | null;
   readonly warnings: readonly string[];
   readonly seconds: number;
-  /** In the cloud: what was counted up to the start of Publish, without calls that failed, and its price. */
+  /** In the cloud: what was counted up to the writing of these files, without calls that failed, and its price. */
   readonly usage?: Usage & { readonly dollars: number };
   readonly partitions: number;
   readonly files: number;
@@ -79,7 +79,7 @@ async function validationWarnings(
 }
 
 /** Publish: takes the final losses from Evaluate, and writes the model's folder. */
-export async function publish(place: Workplace, cursor: Cursor): Promise<Cursor> {
+export async function publish(place: Workplace, cursor: Cursor, call: Call): Promise<Cursor> {
   const { job, output } = cursor;
   const plan = await readPlan<TrainPlan>(place, job);
   const layout = await readLayout(place, job);
@@ -91,6 +91,7 @@ export async function publish(place: Workplace, cursor: Cursor): Promise<Cursor>
   const modelHash = sha256(text);
   const notes = await validationWarnings(place, job, layout, study);
 
+  const usage = call.usage?.();
   const run: TrainResult = {
     modelHash,
     output,
@@ -104,7 +105,7 @@ export async function publish(place: Workplace, cursor: Cursor): Promise<Cursor>
     validationLoss: final.validation,
     warnings: [...study.warnings, ...notes],
     seconds: (Date.now() - cursor.startedAt) / 1000,
-    usage: cursor.usage && { ...cursor.usage, dollars: dollarsFor(cursor.usage) },
+    usage: usage && { ...usage, dollars: dollarsFor(usage) },
     partitions: layout.partitions.filter(({ set }) => set === "data").length,
     files: plan.files.length,
     skippedFiles: plan.skipped,
