@@ -8,8 +8,14 @@ export default defineConfig({
     maxWorkers: 2,
     projects: [
       {
-        test: { ...shared, name: "unit", include: ["test/**/*.test.ts"], exclude: ["test/deploy/**", "test/long/**"] },
+        test: {
+          ...shared,
+          name: "unit",
+          include: ["test/**/*.test.ts"],
+          exclude: ["test/deploy/**", "test/long/**", "test/oracles/**"],
+        },
       },
+      { test: { ...shared, name: "oracles", include: ["test/oracles/*.test.ts"] } },
       { test: { ...shared, name: "long", include: ["test/long/*.test.ts"], testTimeout: 3_600_000 } },
       { test: { ...shared, name: "deploy", include: ["test/deploy/*.test.ts"], testTimeout: 900_000 } },
     ],

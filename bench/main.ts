@@ -2,11 +2,12 @@ import { execFileSync } from "node:child_process";
 import { cpus } from "node:os";
 import { boosting } from "./boosting.js";
 import { python } from "./contest.js";
+import { parsing } from "./parsing.js";
 import { scale } from "./scale.js";
 
 // npm run bench -- [--quick] [suite ...]
 
-const SUITES: Record<string, (quick: boolean) => void | Promise<void>> = { boosting, scale };
+const SUITES: Record<string, (quick: boolean) => void | Promise<void>> = { boosting, scale, parsing };
 
 const words = process.argv.slice(2);
 const named = words.filter((word) => word !== "--quick");

@@ -1,21 +1,30 @@
 import { type Command, Option } from "commander";
 import type { ZodObject } from "zod";
-import { accepts, describeOptions, flagOf } from "../core/jobs/options.js";
+import { describeOptions, flagOf } from "../core/jobs/options.js";
 
 type Rule = ReturnType<typeof describeOptions>[number][1];
 
 const isNumeric = (rule: Rule): boolean =>
   rule.type === "number" || rule.type === "integer" || (rule.anyOf?.some(isNumeric) ?? false);
 
-/** Text that is no number stays text, so that the schema can quote it back. */
+/** A name that holds a comma goes in double quotes. */
+function splitList(text: string): string[] {
+  return Array.from(
+    `${text},`.matchAll(/\s*"((?:[^"]|"")*)"\s*,|([^,]*),/g),
+    ([, quoted, bare]) => quoted?.replaceAll('""', '"') ?? bare.trim(),
+  );
+}
+
+/** Text that is not of the option's type stays text, so that the schema can quote it back. */
 function fromText(rule: Rule, text: string, earlier: unknown): unknown {
-  if (rule.type === "array") return [...((earlier as string[]) ?? []), ...text.split(",").map((name) => name.trim())];
+  if (rule.type === "array") return [...((earlier as string[]) ?? []), ...splitList(text)];
+  if (rule.type === "boolean" && /^(true|false)$/.test(text)) return text === "true";
   return isNumeric(rule) && text.trim() !== "" && !Number.isNaN(Number(text)) ? Number(text) : text;
 }
 
 function placeholderOf(rule: Rule): string {
   if (rule.type === "array") return "a,b";
-  return rule.enum ? accepts(rule).replaceAll(" or ", "|") : isNumeric(rule) ? "number" : "text";
+  return rule.enum?.join("|") ?? (rule.type === "boolean" ? "true|false" : isNumeric(rule) ? "number" : "text");
 }
 
 /** Gives a command one flag for each option of a job. `data` is its argument. */

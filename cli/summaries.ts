@@ -1,5 +1,6 @@
-import { count, quoteList } from "../core/errors.js";
+import { count, quote, quoteList } from "../core/errors.js";
 import type { Estimate } from "../core/jobs/estimate/estimate.js";
+import type { DialectSummary } from "../core/jobs/scan/layout.js";
 import type { ScoreResult } from "../core/jobs/score/commit.js";
 import type { TrainResult } from "../core/jobs/train/publish.js";
 import { formatDollars } from "../core/jobs/usage.js";
@@ -7,23 +8,57 @@ import type { Check } from "../platform/cloud/doctor.js";
 import type { ExecutionStatus } from "../platform/cloud/operate.js";
 import { shortNumber } from "./terminal.js";
 
+const DELIMITERS: Record<string, string> = { ",": "commas", "\t": "tabs", ";": "semicolons", "|": "bars" };
+
+function readingLines(dialects: readonly DialectSummary[]): string[] {
+  return dialects
+    .slice(0, 5)
+    .map(({ files, format, compression, encoding, delimiter, header, decimalMark, dateOrder, unnamedColumns }) => {
+      const traits = [
+        delimiter === undefined ? format : (DELIMITERS[delimiter] ?? `delimiter ${quote(delimiter)}`),
+        compression,
+        format !== "parquet" && encoding,
+        header === false && "no header",
+        decimalMark === "," && "decimal commas",
+        dateOrder && `dates ${dateOrder}`,
+        unnamedColumns > 0 && `${count(unnamedColumns, "unnamed column")} left out`,
+      ];
+      return `Read:     ${count(files, "file")}: ${traits.filter(Boolean).join(", ")}`;
+    });
+}
+
+function skippedLines({ skippedFiles, skippedRows }: TrainResult | ScoreResult): string[] {
+  const any = skippedFiles.length + skippedRows.count > 0;
+  return any
+    ? [`Skipped:  ${count(skippedFiles.length, "file")} and ${count(skippedRows.count, "bad row")} (--json lists them)`]
+    : [];
+}
+
 export function trainingSummary(result: TrainResult): string {
   const { columns, classes, metric } = result;
-  const categories = columns.filter(({ type }) => type === "category").length;
+  const types = [...new Set(columns.map(({ type }) => type))].map(
+    (type) => `${columns.filter((column) => column.type === type).length} ${type}`,
+  );
   const missing = columns.reduce((sum, column) => sum + column.missing, 0);
   const validation = `, validation ${shortNumber(result.validationLoss)} (${count(result.validationRows, "row")})`;
   return [
     `Trained ${count(result.rounds, "round")} on ${count(result.rows, "row")} in ${result.seconds.toFixed(1)} s.`,
+    ...readingLines(result.dialects),
+    ...skippedLines(result),
+    `Features: ${types.join(", ")}; ${count(missing, "missing cell")}`,
     `Task:     ${classes ? `classification into ${quoteList(classes)}` : "regression"}`,
-    `Features: ${columns.length - categories} numeric, ${categories} categorical, ${count(missing, "missing cell")}`,
     `${`${metric}:`.padEnd(9)} training ${shortNumber(result.trainingLoss)}${result.validationRows > 0 ? validation : ""}`,
     ...(result.usage ? [`Cost:     about ${formatDollars(result.usage.dollars)}, from what was counted`] : []),
     `Model:    ${result.output}`,
   ].join("\n");
 }
 
-export function scoringSummary({ rows, output }: ScoreResult): string {
-  return `Scored ${count(rows, "row")} into ${output}`;
+export function scoringSummary(result: ScoreResult): string {
+  return [
+    `Scored ${count(result.rows, "row")} into ${result.output}`,
+    ...readingLines(result.dialects),
+    ...skippedLines(result),
+  ].join("\n");
 }
 
 function duration(seconds: number): string {

@@ -15,7 +15,10 @@ export async function metered<Result>(
   let requests = NO_USAGE;
   const usedSoFar = (): Usage => {
     requests = addUsage(requests, environment.takeRequests());
-    return { ...requests, gbSeconds: ((performance.now() - started) / 1000) * (Number(context.memoryLimitInMB) / 1024) };
+    return {
+      ...requests,
+      gbSeconds: ((performance.now() - started) / 1000) * (Number(context.memoryLimitInMB) / 1024),
+    };
   };
   try {
     return [await work(usedSoFar), usedSoFar()];
@@ -55,7 +58,8 @@ export async function runStep(
     { calls: reports.length + 1, transitions },
     ...reports.map((report) => report.usage),
   );
-  const [result, own] = await metered(environment, context, { step, job: state.job }, (usedSoFar) => work(state, () => addUsage(before, usedSoFar())),
+  const [result, own] = await metered(environment, context, { step, job: state.job }, (usedSoFar) =>
+    work(state, () => addUsage(before, usedSoFar())),
   );
   const usage = addUsage(before, own);
   const cursor = { ...withinBudget(result, usage), usage, steppedAt: Date.now() };

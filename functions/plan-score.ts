@@ -14,7 +14,11 @@ interface ObjectCreated {
 
 async function planRequest({ engine, place, settings }: Environment, input: unknown, from: Cursor): Promise<Cursor> {
   const options = parseOptions(scoreSchema, input);
-  checkAddresses(settings, { data: options.data, model: options.model }, options.output);
+  checkAddresses(
+    settings,
+    { data: options.data, model: options.model, headerFile: options.headerFile },
+    options.output,
+  );
   return planScoring(place.store, engine, options, from);
 }
 

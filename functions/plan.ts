@@ -22,7 +22,7 @@ export function earlierCursor({ input, state }: PlanEvent): Cursor | undefined {
 async function planTraining({ engine, place, settings }: Environment, input: unknown, from: Cursor): Promise<Cursor> {
   const options = parseOptions(trainSchema, input);
   const { data, validation, output, maxCost } = options;
-  checkAddresses(settings, { data, validation }, output);
+  checkAddresses(settings, { data, validation, headerFile: options.headerFile }, output);
   const draft = await draftPlan(place.store, engine, options);
   if (maxCost !== undefined) {
     const { dollars } = estimateTraining(draft, await sketchTable(place, draft), settings);

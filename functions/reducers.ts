@@ -20,7 +20,10 @@ function reducer(
   return (environment, state, context) =>
     runStep(environment, context, name, state, async (_state, usage) => {
       const { place } = environment;
-      return then(await reduce(state, (cursor) => step(place, cursor, { deadline: deadlineOf(context), usage })), place);
+      return then(
+        await reduce(state, (cursor) => step(place, cursor, { deadline: deadlineOf(context), usage })),
+        place,
+      );
     });
 }
 

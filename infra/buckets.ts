@@ -1,4 +1,4 @@
-import { Duration, RemovalPolicy, Validations } from "aws-cdk-lib";
+import { Duration, RemovalPolicy, Stack, Validations } from "aws-cdk-lib";
 import * as s3 from "aws-cdk-lib/aws-s3";
 import type { Construct } from "constructs";
 
@@ -25,6 +25,12 @@ export function workBucket(scope: Construct, retention = Duration.days(7)): s3.I
 export function dataBucket(scope: Construct, own: s3.IBucket | undefined): s3.IBucket {
   if (own) {
     own.enableEventBridgeNotification();
+    const reason = "CDK's own function sets the bucket's notifications at deployment, under its own role.";
+    for (const handler of Stack.of(own).node.children.filter(({ node }) =>
+      node.id.startsWith("BucketNotificationsHandler"),
+    )) {
+      Validations.of(handler).acknowledge({ id: "AwsSolutions-IAM4", reason });
+    }
     return own;
   }
   const bucket = privateBucket(scope, "Data");

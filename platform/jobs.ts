@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { resultAddress } from "../core/jobs/cursor.js";
-import { fromJson } from "../core/jobs/envelope.js";
+import { fromJson, keyOf } from "../core/jobs/envelope.js";
 import { type Estimate, estimateTraining } from "../core/jobs/estimate/estimate.js";
 import { sketchTable } from "../core/jobs/estimate/sketch.js";
 import { readModelText } from "../core/jobs/model-folder.js";
@@ -15,7 +15,7 @@ import {
   trainSchema,
 } from "../core/jobs/options.js";
 import type { ScoreResult } from "../core/jobs/score/commit.js";
-import { planScoring } from "../core/jobs/score/plan.js";
+import { planScoring, scoresFile } from "../core/jobs/score/plan.js";
 import { within } from "../core/jobs/store.js";
 import { draftPlan, startTraining } from "../core/jobs/train/plan.js";
 import type { TrainResult } from "../core/jobs/train/publish.js";
@@ -51,6 +51,7 @@ function withAddresses(job: TrainJob): TrainJob {
     data: toAddress(job.data),
     output: toAddress(job.output),
     validation: job.validation && toAddress(job.validation),
+    headerFile: job.headerFile && toAddress(job.headerFile),
   };
 }
 
@@ -75,17 +76,23 @@ export async function train(options: TrainOptions, run: RunOptions = {}): Promis
   return result;
 }
 
-/** Scores a table of any size into a CSV file, in the input's row order. */
+/** Scores a table of any size into one file, in the input's row order. */
 export async function score(options: ScoreOptions, run: RunOptions = {}): Promise<ScoreResult> {
   const given = parseOptions(scoreSchema, options);
   const target = toAddress(given.output);
-  const output = (await isFolder(target)) ? within(target, "scores.csv") : target;
-  const job = { ...given, data: toAddress(given.data), model: toAddress(given.model), output };
+  const output = scoresFile({ ...given, output: (await isFolder(target)) ? within(target, "") : target });
+  const job = {
+    ...given,
+    data: toAddress(given.data),
+    model: toAddress(given.model),
+    headerFile: given.headerFile && toAddress(given.headerFile),
+    output,
+  };
   const { stack } = run;
   if (stack !== undefined)
     return withStore(async (store) => (await import("./cloud/score.js")).scoreInCloud(store, stack, job, run));
   return withStore((store) =>
-    inWorkFolder(posix.dirname(output), ".fanwood-scoring", async (work) => {
+    inWorkFolder(posix.dirname(output), `.fanwood-scoring-${keyOf(output).slice(0, 8)}`, async (work) => {
       const done = await runLocally(store, work, (engine, from) => planScoring(store, engine, job, from), run);
       return fromJson<ScoreResult>(await store.read(resultAddress(done.job)));
     }),

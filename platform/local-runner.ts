@@ -40,7 +40,7 @@ const BUSY_MS = 25;
 /** How long a step runs before it looks for a request to stop. */
 const STEP_MS = 1000;
 
-function localEngine(work: string): Engine {
+export function localEngine(work: string): Engine {
   const memory = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY) / 2;
   return {
     work,
@@ -100,7 +100,9 @@ export async function runLocally(
         cursor = await reduce(cursor, (from) => grow(place, lane, from, options));
       } else {
         const reports = [await lane.run({ job, step, position, lane: 0 }, Date.now() + STEP_MS)];
-        cursor = await reduce({ ...cursor, reports }, (from) => REDUCERS[step](place, from, { deadline: Number.POSITIVE_INFINITY }));
+        cursor = await reduce({ ...cursor, reports }, (from) =>
+          REDUCERS[step](place, from, { deadline: Number.POSITIVE_INFINITY }),
+        );
       }
     }
   } finally {

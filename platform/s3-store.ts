@@ -146,10 +146,8 @@ export class S3Store implements Store {
     const input = { ...splitS3(address), ...conditionOf(options), Body };
     const send = (abortSignal?: AbortSignal): Promise<unknown> =>
       this.client.send(new PutObjectCommand(input), { abortSignal });
-    await (options.replacing === undefined && bytes.length <= LARGEST_HEDGED_WRITE ? hedged(send) : send()).catch(
-      (error) => {
-        throw explainWriteError(error, address, options);
-      },
-    );
+    await (options.immutable && bytes.length <= LARGEST_HEDGED_WRITE ? hedged(send) : send()).catch((error) => {
+      throw explainWriteError(error, address, options);
+    });
   }
 }

@@ -1,6 +1,6 @@
-import { mkdir, readdir, rm, rmdir, writeFile } from "node:fs/promises";
+import { mkdir, readdir, rename, rm, rmdir, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
-import { dirname } from "node:path";
+import { basename, dirname } from "node:path";
 import { keyOf } from "../core/jobs/envelope.js";
 import { within } from "../core/jobs/store.js";
 import { isS3, toAddress } from "./address.js";
@@ -50,7 +50,10 @@ export class WorkFolder {
     const others = await namesIn(within(this.path, "runs"));
     if (others.some((run) => isAlive(Number.parseInt(run, 10)))) return;
     if (!finished && (await namesIn(within(this.path, "trees"))).length > 0) return remove(within(this.path, "runs"));
-    await remove(this.path);
+    // Moved away first, so that a run which starts just now gets a folder of its own.
+    const moved = `${this.path}-${basename(this.own)}`;
+    await rename(this.path, moved).catch(() => {});
+    await remove(moved);
     for (
       let folder = dirname(this.path);
       this.created && folder.length >= this.created.length;

@@ -7,15 +7,35 @@ import { formatDollars } from "../core/jobs/usage.js";
 import { cloudEngine, DEFAULT_LANES, type LaneSettings } from "../platform/cloud/lanes.js";
 
 const LARGE: LaneSettings = { ...DEFAULT_LANES, lanes: 40, memoryMiB: 10240 };
-const SKETCH = { expansion: 1, bytesPerRow: 800, columns: 101, features: 100, bins: 25600, outputs: 1 };
+const SKETCH = { expansion: 1, unpacks: false, bytesPerRow: 800, columns: 101, features: 100, bins: 25600, outputs: 1 };
 
 function row(size: string, gigabytes: number, lanes: LaneSettings): string {
   const options = parseOptions(trainSchema, { data: "-", label: "-", output: "-", trees: 35 });
-  const files = Array.from({ length: gigabytes }, (_, at) => ({ address: `${at}`, size: 1e9, version: "", set: "data" as const }));
+  const files = Array.from({ length: gigabytes }, (_, at) => ({
+    address: `${at}`,
+    size: 1e9,
+    version: "",
+    set: "data" as const,
+  }));
   const scan = planScan(capacityFor(cloudEngine(lanes, "work"), options), "auto", [{ files, skipped: [] }]);
-  const job = { kind: "train", data: "", journal: "", work: "", columns: columnOptions(options), learning: learningOptions(options) } as const;
+  const job = {
+    kind: "train",
+    reading: { badRows: "fail" },
+    expected: { columns: [] },
+    data: "",
+    journal: "",
+    work: "",
+    columns: columnOptions(options),
+    learning: learningOptions(options),
+  } as const;
   const estimate = estimateTraining({ ...scan, ...job }, SKETCH, lanes);
-  const figures = [estimate.calls, estimate.transitions, estimate.reads + estimate.writes, estimate.gbSeconds, estimate.seconds / 60];
+  const figures = [
+    estimate.calls,
+    estimate.transitions,
+    estimate.reads + estimate.writes,
+    estimate.gbSeconds,
+    estimate.seconds / 60,
+  ];
   const cells = figures.map((figure) => count(Math.round(Number(figure.toPrecision(2))), "", "").trim());
   return `| ${size} | ${lanes.lanes} x ${lanes.memoryMiB} MiB | ${cells.join(" | ")} | ${formatDollars(estimate.dollars)} |`;
 }

@@ -26,4 +26,3 @@ The same names serve in the library and in an execution's input. On the command 
     "## estimate\n\nThe options of `train`, with `output` optional, and `lanes` and `laneMemory` as in the construct.\n";
   return [introduction, section("train", trainSchema), section("score", scoreSchema), estimate].join("\n");
 }
-

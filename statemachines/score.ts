@@ -39,6 +39,7 @@ export function scoreGraph(scope: Construct, functions: ScoreFunctions, deadLett
 
   const replaced = new sfn.Choice(scope, "Still current?")
     .when(nextIs("Fail"), badInput(scope))
+    .when(nextIs("Plan"), plan)
     .otherwise(new sfn.Succeed(scope, "Replaced meanwhile"));
   return pipeline(scope, reportError.next(replaced), [
     { step: "Plan", chain: plan, check: new sfn.Choice(scope, "Planned?") },

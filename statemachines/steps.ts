@@ -13,8 +13,8 @@ function retrier(errors: string[], maxAttempts: number, maxDelaySeconds: number)
 
 /** Bad data is returned, never thrown, so whatever is thrown is worth another try. */
 const RETRIERS = [
-  // A delay of 15 s on average, for an hour.
-  retrier(["Lambda.TooManyRequestsException"], 245, 30),
+  // An hour, at a minute on average. More attempts on 40 lanes could fill an execution's history.
+  retrier(["Lambda.TooManyRequestsException"], 66, 120),
   retrier(
     [
       "Lambda.ServiceException",

@@ -35,24 +35,19 @@ export function trainGraph(scope: Construct, functions: TrainFunctions, grow: sf
   const encode = fanOut(scope, "Encode", laneName);
   const child = growChild(scope, grow);
   const evaluate = fanOut(scope, "Evaluate", laneName);
-  const grown = new sfn.Choice(scope, "Grown?").when(nextIs("Grow"), child);
+  const locate = call(scope, "Locate", functions.locate);
+  const chooseBins = call(scope, "ChooseBins", functions.chooseBins);
+  const publish = call(scope, "Publish", functions.publish);
+  const cause =
+    "A step failed on every attempt. Start the same job again: it resumes after its last finished round. The last error is this state's input.";
+  const giveUp = new sfn.Fail(scope, "Gave up", { error: "RetriesExhausted", cause });
+  for (const state of [plan, index, locate, profile, chooseBins, encode, child, evaluate, publish])
+    state.addCatch(giveUp);
   return pipeline(scope, badInput(scope), [
     { step: "Plan", chain: plan, check: new sfn.Choice(scope, "Planned?") },
-    {
-      step: "Index",
-      chain: index.next(call(scope, "Locate", functions.locate)),
-      check: new sfn.Choice(scope, "Located?"),
-    },
-    {
-      step: "Profile",
-      chain: profile.next(call(scope, "ChooseBins", functions.chooseBins)),
-      check: new sfn.Choice(scope, "Binned?"),
-    },
-    { step: "Encode", chain: encode.next(child), check: grown },
-    {
-      step: "Evaluate",
-      chain: evaluate.next(call(scope, "Publish", functions.publish)),
-      check: new sfn.Choice(scope, "Published?"),
-    },
+    { step: "Index", chain: index.next(locate), check: new sfn.Choice(scope, "Located?") },
+    { step: "Profile", chain: profile.next(chooseBins), check: new sfn.Choice(scope, "Binned?") },
+    { step: "Encode", chain: encode.next(child), check: new sfn.Choice(scope, "Grown?").when(nextIs("Grow"), child) },
+    { step: "Evaluate", chain: evaluate.next(publish), check: new sfn.Choice(scope, "Published?") },
   ]);
 }

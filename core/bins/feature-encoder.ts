@@ -1,7 +1,7 @@
 import type { Address } from "../kernels/exports.js";
 import type { Kernels } from "../kernels/kernels.js";
 import type { Batch } from "../table/batch.js";
-import { categoryReader, requireNumbers } from "../table/read-column.js";
+import { categoryReader, readValues } from "../table/read-column.js";
 import { type BinnedFeature, codeBytesOf } from "./features.js";
 
 /** Turns one feature's cells into bin codes. */
@@ -10,12 +10,12 @@ export interface FeatureEncoder {
   encode(batch: Batch, column: number, codes: Address): number;
 }
 
-function numberEncoder(kernels: Kernels, feature: BinnedFeature & { type: "number" }): FeatureEncoder {
+function numberEncoder(kernels: Kernels, feature: Exclude<BinnedFeature, { type: "category" }>): FeatureEncoder {
   const cuts = new Float64Array(1 << (32 - Math.clz32(feature.cuts.length))).fill(Number.NaN);
   cuts.set(feature.cuts);
   return {
     encode(batch, column, codes) {
-      const values = requireNumbers(batch, column, feature.name);
+      const values = readValues(batch, column, feature.name, feature.type);
       kernels.borrow([cuts.byteLength, values.byteLength], (cutsAddress, valuesAddress) => {
         kernels.write(cutsAddress, cuts);
         kernels.write(valuesAddress, values);
@@ -27,7 +27,7 @@ function numberEncoder(kernels: Kernels, feature: BinnedFeature & { type: "numbe
 }
 
 export function featureEncoder(kernels: Kernels, feature: BinnedFeature): FeatureEncoder {
-  if (feature.type === "number") return numberEncoder(kernels, feature);
+  if (feature.type !== "category") return numberEncoder(kernels, feature);
   const read = categoryReader(feature.categories, 1, 0);
   return {
     encode: (batch, column, codes) =>

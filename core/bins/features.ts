@@ -1,13 +1,14 @@
 import { compareText } from "../table/text-order.js";
+import type { ValueType } from "../table/values.js";
 
 /** Code 0 is missing. A number has code 1 + the cuts at or below it; category i has code i + 1. */
 export type BinnedFeature =
-  | { readonly name: string; readonly type: "number"; readonly cuts: readonly number[] }
+  | { readonly name: string; readonly type: ValueType; readonly cuts: readonly number[] }
   | { readonly name: string; readonly type: "category"; readonly categories: readonly string[] };
 
 /** Counts the bin for missing. */
 export function binsOf(feature: BinnedFeature): number {
-  return feature.type === "number" ? feature.cuts.length + 2 : feature.categories.length + 1;
+  return feature.type === "category" ? feature.categories.length + 1 : feature.cuts.length + 2;
 }
 
 export function codeBytesOf(feature: BinnedFeature): 1 | 2 {
@@ -27,7 +28,7 @@ export function inContentOrder(features: readonly BinnedFeature[]): BinnedFeatur
   return features
     .map((feature) => ({
       feature,
-      bins: JSON.stringify(feature.type === "number" ? feature.cuts : feature.categories),
+      bins: JSON.stringify(feature.type === "category" ? feature.categories : feature.cuts),
     }))
     .sort(
       (a, b) =>

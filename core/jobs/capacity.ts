@@ -21,7 +21,7 @@ export interface Engine extends Capacity {
   readonly codeVersion: string;
 }
 
-/** A lane cannot grow on request, so there `memory` only lowers the budget. */
+/** A lane cannot grow on request, so there `memory` and `threads` only lower what it has. */
 export function capacityFor(
   { lanes, threads, memory, remote, unpackedBytes }: Engine,
   options: ExecutionOptions,
@@ -30,7 +30,11 @@ export function capacityFor(
   const alone = options.partitions === 1;
   return {
     lanes: alone ? 1 : lanes,
-    threads: alone ? 1 : options.threads === "auto" ? threads : options.threads,
+    threads: alone
+      ? 1
+      : options.threads === "auto"
+        ? threads
+        : Math.min(options.threads, remote ? threads : options.threads),
     memory: remote ? Math.min(memory, wanted) : wanted,
     remote,
     unpackedBytes,

@@ -16,6 +16,8 @@ export interface Run {
   readonly startedAt: number;
   /** How often it has lost a work object. Each time gets a new folder, since others may be about to expire too. */
   readonly generation: number;
+  /** A hash of what a training job learns from, which has to be the same when it plans again. */
+  readonly journal?: string;
   readonly usage?: Usage;
   /** The latest Grow execution: its number, where it started, and the history events that it has used. */
   readonly child?: { readonly number: number; readonly firstRound: number; readonly events: number };
@@ -94,7 +96,7 @@ export const resultAddress = (job: string): string => within(job, "result.json")
 
 /** The cursor that Plan starts from. */
 export function unplanned(earlier?: Run): Cursor {
-  const { startedAt = Date.now(), generation = 0, usage, child } = earlier ?? {};
+  const { startedAt = Date.now(), generation = 0, journal, usage, child } = earlier ?? {};
   return {
     job: "",
     output: "",
@@ -104,6 +106,7 @@ export function unplanned(earlier?: Run): Cursor {
     patience: 1,
     startedAt,
     generation,
+    journal,
     usage,
     child,
   };

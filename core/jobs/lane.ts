@@ -6,7 +6,7 @@ import { fromJson } from "./envelope.js";
 import { allDone } from "./read-ahead.js";
 import { readLayout } from "./scan/layout.js";
 import { readPlan } from "./scan/scan-plan.js";
-import { MissingObject } from "./store.js";
+import { IMMUTABLE, MissingObject } from "./store.js";
 import type { Reply, Request, ThreadWorker, UnitStep } from "./thread-worker.js";
 import { answerAddress, CHECKPOINT_ROUNDS, packResult, passAddress, shiftsOf, withSum } from "./train/exchange.js";
 import { type GrowthWatcher, growInMemory } from "./train/grow-in-memory.js";
@@ -54,8 +54,9 @@ export class Lane {
     byThread: readonly number[][],
     pass: Pass,
     saveMargins: boolean,
+    deadline = Number.POSITIVE_INFINITY,
   ): Promise<{ report: Report; results: PassResult[] }> {
-    const replies = await this.spread(byThread, (units) => ({ job, units, step: "Pass", pass, saveMargins }));
+    const replies = await this.spread(byThread, (units) => ({ job, units, step: "Pass", pass, saveMargins, deadline }));
     const report = mergeReports(replies.map((reply) => reply.report));
     if (report.problem) throw new InputError(report.problem.message);
     if (report.lost) throw new MissingObject(report.lost);
@@ -96,8 +97,9 @@ export class Lane {
       if (reports.length > 0 && Date.now() > deadline) return { ...mergeReports(reports), unfinished: true };
       const address = answerAddress(job, position, lane, shift);
       if (shifts.length > 1 && (await place.store.stat(address))) continue;
-      const { report, results } = await this.answer(job, byThread, pass, saveMargins);
-      await place.store.write(address, await withSum(place.kernels, results, packResult));
+      const { report, results } = await this.answer(job, byThread, pass, saveMargins, deadline);
+      if (report.unfinished) return report;
+      await place.store.write(address, await withSum(place.kernels, results, packResult), IMMUTABLE);
       reports.push(report);
     }
     return mergeReports(reports);

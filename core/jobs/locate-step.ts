@@ -35,6 +35,9 @@ export async function locate(place: Workplace, cursor: Cursor): Promise<Cursor> 
     patience: patienceFor(
       readingSeconds(plan.capacity, textBytes(layout) / Math.max(1, lanes.length)) * (plan.kind === "train" ? 1 : 8),
     ),
-    notes: skipped.length > 0 ? [`Skipped ${count(skipped.length, "empty, hidden or marker file")}: ${named}`] : [],
+    notes: [
+      ...(skipped.length > 0 ? [`Skipped ${count(skipped.length, "empty, hidden or marker file")}: ${named}`] : []),
+      ...layout.warnings,
+    ],
   };
 }

@@ -1,17 +1,21 @@
 import { InputError } from "../errors.js";
 import { sha256, toText } from "./envelope.js";
 import { allDone } from "./read-ahead.js";
-import { readIfPresent, type Store, within } from "./store.js";
+import { type Store, within } from "./store.js";
 
 const MOST_ATTEMPTS = 8;
+/** A JavaScript string ends at 512 MiB. */
+const LARGEST_MODEL = 500 * 1024 * 1024;
 
 /** Reads `model.json`, given its folder or its own address. */
 export async function readModelText(store: Store, model: string): Promise<{ address: string; text: string }> {
   for (const address of model.endsWith(".json")
     ? [model, within(model, "model.json")]
     : [within(model, "model.json")]) {
-    const bytes = await readIfPresent(store, address);
-    if (bytes) return { address, text: toText(bytes) };
+    const entry = await store.stat(address);
+    if (entry && entry.size > LARGEST_MODEL)
+      throw new InputError(`${address} is beyond the limit of 500 MiB for a model.`);
+    if (entry) return { address, text: toText(await store.read(address)) };
   }
   throw new InputError(
     `There is no model at ${model}: ${model.endsWith(".json") ? "it" : "its model.json"} does not exist.`,

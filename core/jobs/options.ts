@@ -1,6 +1,8 @@
 import * as z from "zod";
 import { InputError } from "../errors.js";
 import { suggest } from "../suggest.js";
+import { FORMATS } from "../table/dialect.js";
+import { OUTPUT_FORMATS } from "../table/table-writer.js";
 
 const text = z.string().min(1);
 const names = z.array(z.string()).default([]);
@@ -10,10 +12,30 @@ const autoOr = (amount: z.ZodNumber): z.ZodDefault<z.ZodUnion<readonly [z.ZodLit
   z.union([z.literal("auto"), amount]).default("auto");
 
 const columnShape = {
-  label: text.describe("The column to predict."),
+  label: text.optional().describe("The column to predict. libsvm and a header file need none."),
   weight: text.optional().describe("A column of sample weights."),
   categorical: names.describe("Columns to treat as categories although they hold numbers."),
   ignore: names.describe("Columns to leave out."),
+};
+
+const readingShape = {
+  format: z.enum(FORMATS).optional().describe("The files' format, if not the one that their content shows."),
+  delimiter: text.max(64).optional().describe("Any string, or tab. Comma, tab, semicolon and bar are detected."),
+  quoting: z.boolean().optional().describe("false makes quotes plain text."),
+  encoding: text.optional().describe("Such as windows-1251. UTF-8, UTF-16 and Western European text are detected."),
+  lineEnd: z.enum(["lf", "crlf", "cr"]).optional().describe("The only line end. Without it, all three are."),
+  header: z.boolean().optional().describe("Whether the files have a header. Without one, columns are named 0, 1, 2..."),
+  headerFile: text.optional().describe("A boosted_trees header file, which names the columns of tab-separated data."),
+  skipLines: whole(0, 10_000).optional().describe("The lines above the header, if they are not detected."),
+  indexColumn: z
+    .boolean()
+    .optional()
+    .describe("Whether the first column is an index to leave out. It is if it has no name."),
+  indexBase: whole(0, 1).optional().describe("libsvm's first index, when a model with named columns scores it."),
+  decimalMark: z.enum([".", ","]).optional().describe("Needed where no number shows it."),
+  dateOrder: z.enum(["dayFirst", "monthFirst"]).optional().describe("Needed where no date shows it."),
+  missing: z.array(z.string()).optional().describe("The spellings of a missing cell, in place of the usual ones."),
+  badRows: z.enum(["fail", "skip"]).default("fail").describe("skip leaves bad rows out, and counts and lists them."),
 };
 
 const learningShape = {
@@ -44,10 +66,11 @@ const executionShape = {
 
 /** The one definition of a training job: its type, its checks, its flags and the execution input. */
 export const trainSchema = z.strictObject({
-  data: text.describe("A file, a folder or an s3:// address."),
+  data: text.describe("A file, a folder or a glob, on disk or at an s3:// address."),
   output: text.describe("The folder for the model."),
   validation: text.optional().describe("Held-out data, whose loss is reported each round."),
   ...columnShape,
+  ...readingShape,
   ...learningShape,
   ...executionShape,
   maxCost: z
@@ -69,6 +92,12 @@ export const scoreSchema = z.strictObject({
   model: text.describe("A model's folder, or its model.json."),
   output: text.describe("The file for the scores, or a folder for scores.csv."),
   keep: names.describe("Columns to copy in front of the scores."),
+  outputFormat: z
+    .enum(OUTPUT_FORMATS)
+    .optional()
+    .describe("By default the one that the output's name ends in, or csv."),
+  escapeFormulas: z.boolean().default(true).describe("Puts an apostrophe before cells that a spreadsheet would run."),
+  ...readingShape,
   ...executionShape,
 });
 
@@ -78,13 +107,18 @@ export type EstimateOptions = z.input<typeof estimateSchema>;
 export type ScoreOptions = z.input<typeof scoreSchema>;
 export type ScoreJob = z.output<typeof scoreSchema>;
 export type ExecutionOptions = Pick<TrainJob, keyof typeof executionShape>;
+export type GivenReading = Pick<TrainJob, keyof typeof readingShape>;
 export type ColumnOptions = Pick<TrainJob, keyof typeof columnShape>;
 export type LearningOptions = Pick<TrainJob, keyof typeof learningShape>;
 
-function pick<Shape extends object>(job: TrainJob, shape: Shape): Pick<TrainJob, keyof Shape & keyof TrainJob> {
+function pick<Shape extends object>(
+  job: Partial<TrainJob>,
+  shape: Shape,
+): Pick<TrainJob, keyof Shape & keyof TrainJob> {
   return Object.fromEntries(Object.keys(shape).map((name) => [name, job[name as keyof TrainJob]])) as TrainJob;
 }
 
+export const readingOptions = (job: GivenReading): GivenReading => pick(job, readingShape);
 export const columnOptions = (job: TrainJob): ColumnOptions => pick(job, columnShape);
 export const learningOptions = (job: TrainJob): LearningOptions => pick(job, learningShape);
 
@@ -98,7 +132,10 @@ export function describeOptions(schema: z.ZodObject): [name: string, rule: JsonS
 /** What an option accepts, in words. */
 export function accepts(rule: JsonSchema): string {
   if (rule.anyOf) return rule.anyOf.map(accepts).join(" or ");
-  if (rule.const !== undefined || rule.enum) return (rule.enum ?? [rule.const]).join(" or ");
+  if (rule.const !== undefined || rule.enum)
+    return (rule.enum ?? [rule.const])
+      .map((value) => (/^\w+$/.test(String(value)) ? value : `"${value}"`))
+      .join(" or ");
   if (rule.type === "array") return "a list of names";
   if (rule.type === "boolean") return "true or false";
   if (rule.type !== "number" && rule.type !== "integer") return "text";

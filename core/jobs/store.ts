@@ -17,7 +17,11 @@ export interface ReadOptions {
 export interface WriteOptions {
   /** The version that must be there, or null if nothing may be. Fails with `ChangedObject` otherwise. */
   readonly replacing?: string | null;
+  /** The address never gets other bytes, so a slow write may be sent twice: the loser can land at any time. */
+  readonly immutable?: boolean;
 }
+
+export const IMMUTABLE: WriteOptions = { immutable: true };
 
 export type Content = Uint8Array | AsyncIterable<Uint8Array>;
 

@@ -15,8 +15,8 @@ import { Workplace } from "./workplace.js";
 export type UnitStep = "Index" | "Profile" | "Encode" | "Predict";
 
 /** One thread's share of a task. It is plain data, so that it can be posted to the thread. */
-export type Request = { readonly job: string; readonly units: readonly number[] } & (
-  | { readonly step: UnitStep; readonly position: Position; readonly deadline: number }
+export type Request = { readonly job: string; readonly units: readonly number[]; readonly deadline: number } & (
+  | { readonly step: UnitStep; readonly position: Position }
   | { readonly step: "Pass"; readonly pass: Pass; readonly saveMargins: boolean }
 );
 
@@ -69,7 +69,7 @@ export class ThreadWorker {
     return true;
   }
 
-  private async answer({ job, units, pass, saveMargins }: Request & { step: "Pass" }): Promise<Reply> {
+  private async answer({ job, units, pass, ...timing }: Request & { step: "Pass" }): Promise<Reply> {
     const { kernels } = this.place;
     const layouts = layoutsOf((await readStudy(this.place, job)).problem, pass.round);
     let bytes = 0;
@@ -83,9 +83,10 @@ export class ThreadWorker {
     const histograms = kernels.u8(this.histograms, bytes).fill(0);
     const addresses = offsets.map((offset) => this.histograms + offset);
     let measures = NO_MEASURES;
-    const warm = await this.partitions.visit(job, units, pass, saveMargins, (learner) => {
+    const warm = await this.partitions.visit(job, units, pass, timing, (learner) => {
       measures = addMeasures(measures, learner.answer(pass, addresses));
     });
+    if (warm === undefined) return { report: { unfinished: true } };
     return { report: { warm, cold: units.length - warm }, result: { measures, histograms } };
   }
 }

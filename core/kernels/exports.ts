@@ -10,7 +10,14 @@ export interface KernelExports {
   scalarLog(x: number): number;
   addExactly(values: Address, weights: Address, count: number, limbs: Address): void;
 
-  setDialect(delimiter: Address, bytes: number, emptyRowCells: number): void;
+  setDialect(
+    delimiter: Address,
+    bytes: number,
+    quoting: Flag,
+    end: number,
+    otherEnd: number,
+    emptyRowCells: number,
+  ): void;
   indexRecords(start: Address, end: Address, inQuotes: Flag, out: Address): void;
   splitRecords(
     cursor: Address,

@@ -69,7 +69,7 @@ export class SplitFinder {
     const gain = (score - ownScore * l2) / (total.hessian + 2 * l2);
     if (!(gain > NEGLIGIBLE * ownScore)) return { total };
     const feature = layout.features[best / RESULT_DOUBLES];
-    if (this.problem.features[feature].type === "number") {
+    if (this.problem.features[feature].type !== "category") {
       return { total, split: { rule: { feature, lastCode: last, missingLeft: missingLeft === 1 }, gain, left, right } };
     }
 

@@ -35,7 +35,7 @@ export function toModelNodes(tree: Tree, features: readonly BinnedFeature[]): Mo
     if (feature.type === "category" && "codes" in rule) {
       return { feature: feature.name, categories: rule.codes.map((code) => feature.categories[code - 1]), ...rest };
     }
-    if (feature.type === "number" && "lastCode" in rule) {
+    if (feature.type !== "category" && "lastCode" in rule) {
       const cut = feature.cuts[rule.lastCode - 1] ?? null;
       return { feature: feature.name, cut, missing: rule.missingLeft ? "left" : "right", ...rest };
     }

@@ -1,5 +1,6 @@
 import { InputError, quote } from "../errors.js";
-import { FORMAT_VERSION, type ModelFile, OBJECTIVE_NAMES } from "./format.js";
+import { MOST_COLUMNS } from "../table/dialect.js";
+import { FORMAT_VERSION, MOST_CLASSES, type ModelFile, OBJECTIVE_NAMES } from "./format.js";
 
 // Written out, not as a schema: the rules cross-refer, a model has millions of nodes, and scoring in a
 // browser should not carry a validation library.
@@ -24,14 +25,18 @@ type Dictionaries = Map<unknown, Set<unknown> | null>;
 
 function checkFeatures(features: unknown): Dictionaries {
   expect(Array.isArray(features), "`features` is not a list");
+  expect(features.length <= MOST_COLUMNS, `it has more than the limit of ${MOST_COLUMNS} features`);
   const dictionaries: Dictionaries = new Map();
   for (const feature of features) {
     expect(isFields(feature) && typeof feature.name === "string", "a feature has no name");
     const name = quote(feature.name);
     expect(!dictionaries.has(feature.name), `two features are named ${name}`);
-    expect(feature.type === "number" || feature.type === "category", `feature ${name} has no known type`);
-    expect(feature.type === "number" || isNames(feature.categories), `feature ${name} lacks its distinct categories`);
-    dictionaries.set(feature.name, feature.type === "number" ? null : new Set(feature.categories as string[]));
+    expect(
+      ["number", "date", "boolean", "category"].includes(feature.type as string),
+      `feature ${name} has no known type`,
+    );
+    expect(feature.type !== "category" || isNames(feature.categories), `feature ${name} lacks its distinct categories`);
+    dictionaries.set(feature.name, feature.type !== "category" ? null : new Set(feature.categories as string[]));
   }
   return dictionaries;
 }
@@ -80,6 +85,7 @@ function checkOutputs(model: Fields): number {
   if (model.task === "regression") expect(classes === undefined, "a regression has `classes`");
   else {
     expect(isNames(classes) && classes.length >= 2, "`classes` is not a list of distinct names");
+    expect(classes.length <= MOST_CLASSES, `it has more than the limit of ${MOST_CLASSES} classes`);
     expect(objective === "softmax" || classes.length === 2, "`classes` does not fit `objective`");
     if (objective === "softmax") outputs = classes.length;
   }
@@ -88,10 +94,25 @@ function checkOutputs(model: Fields): number {
   return outputs;
 }
 
+const DEEPEST = 64;
+
+/** JSON.parse would build all of a deep text before it could be refused. */
+function isTooDeep(json: string): boolean {
+  for (let at = 0, depth = 0, inString = false; at < json.length; at++) {
+    const code = json.charCodeAt(at);
+    if (code === 0x22) inString = !inString;
+    else if (inString) at += Number(code === 0x5c);
+    else if ((code | 0x20) === 0x7d) depth--;
+    else if ((code | 0x20) === 0x7b && ++depth > DEEPEST) return true;
+  }
+  return false;
+}
+
 /** Checks everything that scoring relies on. `source` names the model in messages. */
 export function checkModel(json: unknown, source: string): ModelFile {
   try {
-    const model = typeof json === "string" ? JSON.parse(json) : json;
+    if (typeof json === "string") expect(!isTooDeep(json), `it is nested deeper than the limit of ${DEEPEST} levels`);
+    const model = typeof json === "string" ? JSON.parse(json.replace(/^\ufeff/, "")) : json;
     expect(isFields(model) && isIndex(model.formatVersion, 1, Number.POSITIVE_INFINITY), "it has no `formatVersion`");
     if (model.formatVersion > FORMAT_VERSION) {
       const versions = `format version ${model.formatVersion}, and this Fanwood reads up to ${FORMAT_VERSION}`;
@@ -99,6 +120,11 @@ export function checkModel(json: unknown, source: string): ModelFile {
     }
     expect(model.algorithm === "boosting", "`algorithm` is unknown");
     expect(typeof model.label === "string" && isFields(model.options), "it lacks `label` or `options`");
+    expect(
+      model.missing === undefined ||
+        (Array.isArray(model.missing) && model.missing.every((text) => typeof text === "string")),
+      "`missing` is not a list of spellings",
+    );
     const outputs = checkOutputs(model);
     const dictionaries = checkFeatures(model.features);
     expect(Array.isArray(model.trees), "`trees` is not a list");

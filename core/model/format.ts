@@ -1,10 +1,14 @@
+import type { ValueType } from "../table/values.js";
+
 export const FORMAT_VERSION = 1;
+
+export const MOST_CLASSES = 1000;
 
 export const OBJECTIVE_NAMES = ["squared", "logistic", "softmax"] as const;
 export type ObjectiveName = (typeof OBJECTIVE_NAMES)[number];
 
 export type Feature =
-  | { readonly name: string; readonly type: "number" }
+  | { readonly name: string; readonly type: ValueType }
   | { readonly name: string; readonly type: "category"; readonly categories: readonly string[] };
 
 interface Cover {
@@ -55,6 +59,8 @@ export interface ModelFile {
   readonly label: string;
   /** Of two, the second is the positive one. */
   readonly classes?: readonly string[];
+  /** The spellings of a missing cell, if training was given its own. */
+  readonly missing?: readonly string[];
   /** The learning options, for the record. Scoring does not read them. */
   readonly options: Readonly<Record<string, unknown>>;
   /** Where each margin starts. */

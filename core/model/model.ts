@@ -1,18 +1,25 @@
 import { InputError, quote } from "../errors.js";
-import { toCategory, toNumber } from "../table/values.js";
+import { PLAIN_STYLE, type ValueStyle } from "../table/style.js";
+import { readCell, toCategory, typedValue, type ValueType } from "../table/values.js";
 import { checkModel } from "./check.js";
 import type { Feature, ModelFile } from "./format.js";
 import { likeliest, probabilitiesOf } from "./link.js";
 import { Predictor } from "./predictor.js";
 
 /** Cells by column name. `null`, `undefined` and NaN are missing; other columns are ignored. */
-export type Row = Readonly<Record<string, string | number | bigint | boolean | null | undefined>>;
+export type Row = Readonly<Record<string, string | number | bigint | boolean | Date | null | undefined>>;
 
 export interface Score {
   /** The predicted number, or the likeliest class. */
   readonly prediction: number | string;
   /** By class, from a classifier. */
   readonly probabilities?: Readonly<Record<string, number>>;
+}
+
+/** A cell as a file would have it. */
+export function toCellText(cell: Row[string]): string {
+  if (Number.isNaN(cell instanceof Date ? cell.getTime() : cell)) return "";
+  return cell instanceof Date ? cell.toISOString() : String(cell ?? "");
 }
 
 /** A trained model that scores rows in this process. */
@@ -22,6 +29,7 @@ export class Model {
   readonly classes: readonly string[] | undefined;
   readonly features: readonly Feature[];
   private readonly outputs: number;
+  private readonly style: ValueStyle;
   private readonly predictor: Predictor;
   private readonly dictionaries: readonly (Map<string | undefined, number> | undefined)[];
 
@@ -32,6 +40,7 @@ export class Model {
     this.label = file.label;
     this.classes = file.classes;
     this.features = file.features;
+    this.style = { ...PLAIN_STYLE, missing: file.missing };
     this.outputs = file.baseMargins.length;
     this.predictor = new Predictor(file);
     this.dictionaries = file.features.map((feature) =>
@@ -57,15 +66,17 @@ export class Model {
   }
 
   private read(row: Row, position: number, feature: number): number {
-    const { name } = this.features[feature];
+    const { name, type } = this.features[feature];
     if (typeof row !== "object" || row === null || !Object.hasOwn(row, name)) {
       throw new InputError(`Row ${position} has no column ${quote(name)}. Use null for a missing value.`);
     }
-    const cell = row[name] ?? "";
+    const cell = row[name];
+    if (typeof cell === "number" && type === "number" && !this.style.missing) return cell;
+    const text = toCellText(cell);
     const dictionary = this.dictionaries[feature];
-    if (dictionary) return dictionary.get(toCategory(String(cell))) ?? Number.NaN;
-    const value = typeof cell === "number" ? cell : toNumber(String(cell));
-    if (value !== undefined) return value;
-    throw new InputError(`Row ${position}, column ${quote(name)}: ${quote(String(cell))} is not a number.`);
+    if (dictionary) return dictionary.get(toCategory(text, this.style)) ?? Number.NaN;
+    const value = typedValue(readCell(text, this.style), text, type as ValueType);
+    if (typeof value === "number") return value;
+    throw new InputError(`Row ${position}, column ${quote(name)}: ${value}`);
   }
 }

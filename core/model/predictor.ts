@@ -1,3 +1,4 @@
+import { InputError } from "../errors.js";
 import type { ModelFile } from "./format.js";
 
 const LEAF = 0;
@@ -47,6 +48,7 @@ export class Predictor {
         at++;
       }
     }
+    if (setBits >= 2 ** 32) throw new InputError("The model's sets of categories are beyond the limit of 512 MiB.");
     this.sets = new Uint8Array(Math.ceil(setBits / 8));
     for (const bit of members) this.sets[bit >>> 3] |= 1 << (bit & 7);
   }

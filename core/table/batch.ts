@@ -1,7 +1,16 @@
-/** A column's distinct cells. Row r holds `texts[ids[r]]`, or was left out if its id is -1. */
+import type { ValueStyle } from "./style.js";
+
+/** A column's distinct cells, in order of appearance. Row r holds `texts[ids[r]]`, or was left out if its id is -1. */
 export interface Words {
   readonly ids: Int32Array;
   readonly texts: readonly string[];
+}
+
+/** A row that could not be split into the file's columns. A `fatal` one may hide other rows, so it is never skipped. */
+export interface Fault {
+  readonly row: number;
+  readonly reason: string;
+  readonly fatal?: boolean;
 }
 
 /**
@@ -10,8 +19,8 @@ export interface Words {
  */
 export interface Batch {
   readonly rows: number;
-  /** The rows that could not be split into the file's columns. */
-  readonly faults: readonly { readonly row: number; readonly reason: string }[];
+  readonly style: ValueStyle;
+  readonly faults: readonly Fault[];
   /** A row's file and line, for messages. */
   place(row: number): string;
   /** The cells that are plainly numbers. The `others` are NaN. */
@@ -20,4 +29,8 @@ export interface Batch {
   otherWords(column: number): Words;
   words(column: number): Words;
   text(column: number, row: number): string;
+  /** Rows `start` to `end`, which have no faults. */
+  slice(start: number, end: number): Batch;
+  /** Where it is set, a bad cell is passed here and not thrown. */
+  readonly onBadCell?: (row: number, message: string) => void;
 }

@@ -1,53 +1,45 @@
-import { count } from "../errors.js";
+import { count, InputError } from "../errors.js";
 import type { Address } from "../kernels/exports.js";
 import type { Kernels } from "../kernels/kernels.js";
-import type { Batch, Words } from "./batch.js";
+import type { Batch, Fault, Words } from "./batch.js";
+import { checkColumnCount } from "./columns.js";
+import type { Dialect, Origin, RecordCount, Syntax } from "./dialect.js";
+import { UNREADABLE } from "./encoding.js";
 
 /** So many cells and their text stay in the second-level cache while the columns are read one by one. */
 const BATCH_CELLS = 32768;
 const NO_EMPTY_ROWS = 0x7fffffff;
 const QUOTED = 0x80000000;
+const UNCLOSED_QUOTE = -2;
 const FAULTS: Record<number, string> = {
-  [-1]: "text follows a closing quote (a quote inside a quoted cell is written twice)",
-  [-2]: "a quote opens here and is never closed",
+  [-1]: "text follows a closing quote. A quote inside a quoted cell is written twice; if quotes are plain text here, set `quoting` to false",
+  [UNCLOSED_QUOTE]: "a quote opens here and is never closed. If quotes are plain text here, set `quoting` to false",
 };
-
-export interface Syntax {
-  readonly delimiter: string;
-  readonly columns: number;
-  /** Whether a record with nothing in its cells is a row of missing values, or only padding. */
-  readonly keepsEmptyRows: boolean;
-}
-
-/** What a run of whole lines holds, for one state that the parser could start it in. */
-export interface RecordCount {
-  /** The offset of the first record that starts in the run, and the line breaks before it. */
-  readonly offset: number;
-  readonly linesBefore: number;
-  readonly rows: number;
-  readonly lines: number;
-  readonly endsInQuotes: boolean;
-}
 
 function withText<Result>(
   kernels: Kernels,
   text: Uint8Array,
-  syntax: Syntax,
+  { delimiter = ",", quoting = true, lineEnd, columns, keepsEmptyRows }: Partial<Dialect>,
   use: (start: Address, end: Address) => Result,
 ): Result {
-  const delimiter = Buffer.from(syntax.delimiter);
-  return kernels.borrow([text.length + 1, delimiter.length], (start, delimiterAddress) => {
+  const bytes = Buffer.from(delimiter);
+  const [lineFeed, carriageReturn] = [
+    lineEnd === "cr" ? 0x0d : 0x0a,
+    lineEnd === undefined || lineEnd === "cr" ? 0x0d : 0x0a,
+  ];
+  return kernels.borrow([text.length + 1, bytes.length], (start, delimiterAddress) => {
     kernels.write(start, text);
-    kernels.u8(start + text.length, 1)[0] = 0x0a;
-    kernels.write(delimiterAddress, delimiter);
-    kernels.call.setDialect(delimiterAddress, delimiter.length, syntax.keepsEmptyRows ? syntax.columns : NO_EMPTY_ROWS);
+    kernels.u8(start + text.length, 1)[0] = lineFeed;
+    kernels.write(delimiterAddress, bytes);
+    const emptyRowCells = keepsEmptyRows && columns ? columns.length : NO_EMPTY_ROWS;
+    kernels.call.setDialect(delimiterAddress, bytes.length, quoting, lineFeed, carriageReturn, emptyRowCells);
     return use(start, start + text.length);
   });
 }
 
 /** Counts a run of whole lines twice: as if it began between records, and as if inside a quoted cell. */
-export function countRecords(kernels: Kernels, text: Uint8Array, syntax: Syntax): [RecordCount, RecordCount] {
-  return withText(kernels, text, syntax, (start, end) =>
+export function countRecords(kernels: Kernels, text: Uint8Array, dialect: Dialect): [RecordCount, RecordCount] {
+  return withText(kernels, text, dialect, (start, end) =>
     kernels.borrow([20], (out) => {
       const from = (inQuotes: boolean): RecordCount => {
         kernels.call.indexRecords(start, end, inQuotes, out);
@@ -59,10 +51,17 @@ export function countRecords(kernels: Kernels, text: Uint8Array, syntax: Syntax)
   );
 }
 
-const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
-
-function cellText(kernels: Kernels, address: Address, marked: number): string {
-  const text = utf8.decode(kernels.u8(address, marked & ~QUOTED));
+/** `span` is the position of a cell's address and length in `spans`. */
+function cellText(
+  kernels: Kernels,
+  spans: Uint32Array,
+  span: number,
+  origin: Omit<Origin, "style">,
+  line: number,
+): string {
+  const marked = spans[2 * span + 1];
+  const text = origin.decode(kernels.u8(spans[2 * span], marked & ~QUOTED));
+  if (text === undefined) throw new InputError(`${origin.file}, line ${line}: ${UNREADABLE}.`);
   return marked & QUOTED ? text.replaceAll('""', '"') : text;
 }
 
@@ -76,78 +75,108 @@ export interface TextRecord {
 }
 
 /** The first records that are not blank, of any width, as strings. */
-export function firstRecords(kernels: Kernels, text: Uint8Array, delimiter: string, most: number): TextRecord[] {
-  return withText(kernels, text, { delimiter, columns: 0, keepsEmptyRows: false }, (start, end) =>
+export function firstRecords(
+  kernels: Kernels,
+  text: Uint8Array,
+  syntax: Syntax,
+  origin: Omit<Origin, "style">,
+  most: number,
+): TextRecord[] {
+  return withText(kernels, text, syntax, (start, end) =>
     kernels.borrow([8, 8], (cursorAddress, notesAddress) => {
       const cursor = kernels.u32(cursorAddress, 2);
       const notes = kernels.i32(notesAddress, 2);
       const records: TextRecord[] = [];
-      cursor.set([start, 1]);
+      cursor.set([start, origin.line]);
       while (records.length < most) {
         const before = cursor.slice();
         if (kernels.call.splitRecords(cursorAddress, end, 0, 1, 0, notesAddress) === 0) break;
-        const width = Math.max(0, notes[1]);
+        const [line, found] = notes;
+        const width = Math.max(0, found);
+        checkColumnCount(`${origin.file}, line ${line}`, width);
         cursor.set(before);
         const cells = kernels.borrow([8 * width], (address) => {
           kernels.call.splitRecords(cursorAddress, end, width, 1, address, notesAddress);
           const spans = kernels.u32(address, 2 * width);
-          return Array.from({ length: width }, (_, cell) => cellText(kernels, spans[2 * cell], spans[2 * cell + 1]));
+          return Array.from({ length: width }, (_, cell) => cellText(kernels, spans, cell, origin, line));
         });
-        records.push({ cells, fault: FAULTS[notes[1]], line: notes[0], end: cursor[0] - start, nextLine: cursor[1] });
+        records.push({ cells, fault: FAULTS[found], line, end: cursor[0] - start, nextLine: cursor[1] });
       }
       return records;
     }),
   );
 }
 
-/** Calls `visit` with each batch of a run of whole records that begins at `origin`. */
+/** Calls `visit` with each batch of a run of whole records. */
 export function readDelimited(
   kernels: Kernels,
   text: Uint8Array,
-  syntax: Syntax,
-  origin: { readonly file: string; readonly line: number },
+  dialect: Dialect,
+  origin: Origin,
   visit: (batch: Batch) => void,
 ): void {
-  const { columns } = syntax;
+  const columns = dialect.columns.length;
+  const { style } = origin;
+  // While the mark is in doubt, a byte that UTF-8 never has stands in, which leaves each such cell to be judged as text.
+  const point = style.decimalMark === "," ? 0x2c : style.decimalMark || !style.pointIsDoubtful ? 0x2e : 0xff;
   // An odd capacity keeps the columns' cells out of each other's cache sets.
-  const capacity = Math.min(4096, Math.max(64, Math.floor(BATCH_CELLS / columns))) | 1;
+  const capacity = Math.min(4096, Math.max(32, Math.floor(BATCH_CELLS / columns))) | 1;
   const slots = 1 << (33 - Math.clz32(capacity));
   const sizes = [8, 8 * capacity * columns, 8 * capacity, 8 * capacity, 4 * slots, 4 * capacity, 4 * capacity];
-  withText(kernels, text, syntax, (start, end) =>
+  withText(kernels, text, dialect, (start, end) =>
     kernels.borrow(sizes, (cursor, cells, notesAddress, values, table, ids, firstRows) => {
       const notes = kernels.i32(notesAddress, 2 * capacity);
       const spans = kernels.u32(cells, 2 * capacity * columns);
-      const cellsOf = (column: number): Address => cells + 8 * capacity * column;
-      const textOf = (column: number, row: number): string =>
-        cellText(kernels, spans[2 * (capacity * column + row)], spans[2 * (capacity * column + row) + 1]);
-      const wordsOf = (column: number, rows: number, numbers: Address): Words => {
-        const distinct = kernels.call.internCells(cellsOf(column), rows, numbers, table, slots, ids, firstRows);
-        const texts = Array.from(kernels.u32(firstRows, distinct), (row) => textOf(column, row));
-        return { ids: kernels.i32(ids, rows), texts };
+      const batchOf = (first: number, rows: number, faults: Fault[]): Batch => {
+        const lineOf = (row: number): number => origin.line + notes[2 * (first + row)];
+        const cellsOf = (column: number): Address => cells + 8 * (capacity * column + first);
+        const textOf = (column: number, row: number): string =>
+          cellText(kernels, spans, capacity * column + first + row, origin, lineOf(row));
+        const wordsOf = (column: number, numbers: Address): Words => {
+          const distinct = kernels.call.internCells(
+            cellsOf(column),
+            rows,
+            numbers,
+            table,
+            1 << (33 - Math.clz32(rows)),
+            ids,
+            firstRows,
+          );
+          return {
+            ids: kernels.i32(ids, rows),
+            texts: Array.from(kernels.u32(firstRows, distinct), (row) => textOf(column, row)),
+          };
+        };
+        return {
+          rows,
+          faults,
+          style,
+          place: (row) => `${origin.file}, line ${lineOf(row)}`,
+          numbers: (column) => ({
+            others: kernels.call.parseNumbers(cellsOf(column), rows, point, values),
+            values: kernels.f64(values, rows),
+          }),
+          otherWords: (column) => wordsOf(column, values),
+          words: (column) => wordsOf(column, 0),
+          text: textOf,
+          slice: (from, to) => batchOf(first + from, to - from, []),
+        };
       };
 
       kernels.u32(cursor, 2).set([start, 0]);
       for (;;) {
         const rows = kernels.call.splitRecords(cursor, end, columns, capacity, cells, notesAddress);
         if (rows === 0) return;
-        const faults: Batch["faults"][number][] = [];
+        const faults: Fault[] = [];
         for (let row = 0; row < rows; row++) {
           const found = notes[2 * row + 1];
           if (found === columns) continue;
-          faults.push({ row, reason: FAULTS[found] ?? `${count(found, "cell")} where the header has ${columns}` });
+          const reason =
+            FAULTS[found] ??
+            `${count(found, "cell")} where ${dialect.header ? "the header has" : "there should be"} ${columns}`;
+          faults.push({ row, reason, fatal: found === UNCLOSED_QUOTE });
         }
-        visit({
-          rows,
-          faults,
-          place: (row) => `${origin.file}, line ${origin.line + notes[2 * row]}`,
-          numbers: (column) => ({
-            others: kernels.call.parseNumbers(cellsOf(column), rows, 0x2e, values),
-            values: kernels.f64(values, rows),
-          }),
-          otherWords: (column) => wordsOf(column, rows, values),
-          words: (column) => wordsOf(column, rows, 0),
-          text: textOf,
-        });
+        visit(batchOf(0, rows, faults));
       }
     }),
   );

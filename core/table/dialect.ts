@@ -1,39 +1,85 @@
-import { InputError, quote } from "../errors.js";
-import type { Kernels } from "../kernels/kernels.js";
-import { firstRecords } from "./delimited-reader.js";
+import type { DateOrder, DecimalMark, ValueStyle } from "./style.js";
 
-/** How a file's records are written. It is found once, so that every byte range reads alike. */
-export interface Dialect {
+export const FORMATS = ["delimited", "libsvm", "jsonl", "parquet"] as const;
+export type Format = (typeof FORMATS)[number];
+export type LineEnd = "lf" | "crlf" | "cr";
+
+export const MOST_COLUMNS = 100_000;
+
+/** What the user said about the files. Whatever is left out is detected. */
+export interface ReadingOptions {
+  readonly format?: Format;
+  readonly delimiter?: string;
+  readonly quoting?: boolean;
+  readonly encoding?: string;
+  readonly lineEnd?: LineEnd;
+  readonly header?: boolean;
+  readonly skipLines?: number;
+  readonly indexColumn?: boolean;
+  readonly indexBase?: number;
+  readonly decimalMark?: DecimalMark;
+  readonly dateOrder?: DateOrder;
+  readonly missing?: readonly string[];
+  readonly badRows: "fail" | "skip";
+  /** From a header file. */
+  readonly columnNames?: readonly string[];
+}
+
+/** How records are told apart and split. */
+export interface Syntax {
   readonly delimiter: string;
+  readonly quoting: boolean;
+  /** Without one, LF, CRLF and CR all end a line. */
+  readonly lineEnd?: LineEnd;
+}
+
+/** How a file is written. It is found once, so that every byte range reads alike. */
+export interface Dialect extends Partial<Syntax>, Omit<ValueStyle, "missing"> {
+  readonly format: Format;
+  readonly compression?: string;
+  /** As stored. The text is UTF-8 by the time it is parsed, except for cells in a `codePage`. */
+  readonly encoding?: string;
+  /** For cells that are not valid UTF-8. */
+  readonly codePage?: string;
+  readonly header?: boolean;
+  /** Lines above the header that were passed over. */
+  readonly titleLines?: number;
+  /** An empty name marks a column that is left out. */
   readonly columns: readonly string[];
+  /** Further columns, from `key=value` folders. */
+  readonly folderColumns?: readonly string[];
+  /** libsvm: the index of each column after the label, where that is not its name. */
+  readonly indices?: readonly string[];
+  /** Whether a record with nothing in its cells is a row of missing values, or only padding. */
+  readonly keepsEmptyRows?: boolean;
 }
 
 export interface Opening {
   readonly dialect: Dialect;
-  /** Where the rows begin, after the header. */
+  /** Where the rows begin. */
   readonly start: number;
   readonly line: number;
 }
 
-const DELIMITERS = [",", "\t", ";", "|"];
-const BYTE_ORDER_MARK = [0xef, 0xbb, 0xbf];
+export function allColumns({ columns, folderColumns = [] }: Dialect): readonly string[] {
+  return [...columns, ...folderColumns];
+}
 
-/** Reads the header from a file's first whole lines. Returns undefined if they hold no record. */
-export function findDialect(kernels: Kernels, file: string, head: Uint8Array): Opening | undefined {
-  const skipped = BYTE_ORDER_MARK.every((byte, at) => head[at] === byte) ? BYTE_ORDER_MARK.length : 0;
-  const readings = DELIMITERS.map((delimiter) => ({
-    delimiter,
-    header: firstRecords(kernels, head.subarray(skipped), delimiter, 1).at(0),
-  }));
-  const width = (reading: (typeof readings)[number]): number => reading.header?.cells.length ?? 0;
-  const { delimiter, header } = readings.reduce((best, other) => (width(other) > width(best) ? other : best));
-  if (!header) return undefined;
-  if (header.fault) throw new InputError(`${file}, line ${header.line}: ${header.fault}.`);
-  const columns = header.cells.map((name) => name.trim());
-  const seen = new Set<string>();
-  for (const name of columns) {
-    if (seen.has(name)) throw new InputError(`${file}, line ${header.line}: two columns are named ${quote(name)}.`);
-    if (name !== "") seen.add(name);
-  }
-  return { dialect: { delimiter, columns }, start: skipped + header.end, line: header.nextLine };
+/** What a run of whole lines holds, for one state that the parser could start it in. */
+export interface RecordCount {
+  /** The offset of the first record that starts in the run, and the line breaks before it. */
+  readonly offset: number;
+  readonly linesBefore: number;
+  readonly rows: number;
+  readonly lines: number;
+  readonly endsInQuotes: boolean;
+}
+
+/** Where a run of records comes from, and how its cells are read. */
+export interface Origin {
+  readonly file: string;
+  readonly line: number;
+  readonly style: ValueStyle;
+  /** Returns undefined for bytes that are no text. */
+  decode(bytes: Uint8Array): string | undefined;
 }

@@ -1,31 +1,52 @@
 import { InputError, quote } from "../errors.js";
 import type { Batch } from "./batch.js";
-import { toCategory, toNumber } from "./values.js";
+import { type Cell, readCell, toCategory, typedValue, type ValueType } from "./values.js";
 
 export function cellError(batch: Batch, row: number, column: string, problem: string): InputError {
   return new InputError(`${batch.place(row)}, column ${quote(column)}: ${problem}`);
 }
 
-/** A column as numbers, with NaN for missing cells. Each word is also NaN, and is passed to `onWord`. */
-export function readNumbers(batch: Batch, column: number, onWord: (row: number, word: string) => void): Float64Array {
-  const { values, others } = batch.numbers(column);
-  if (others === 0) return values;
-  const { ids, texts } = batch.otherWords(column);
-  const parsed = texts.map(toNumber);
-  for (let row = 0; row < batch.rows; row++) {
-    const id = ids[row];
-    if (id < 0) continue;
-    const value = parsed[id];
-    if (value === undefined) onWord(row, texts[id]);
-    else values[row] = value;
-  }
-  return values;
+/** Throws, unless the batch is being screened for rows to skip. */
+export function rejectCell(batch: Batch, row: number, column: string, problem: string): void {
+  const error = cellError(batch, row, column, problem);
+  if (!batch.onBadCell) throw error;
+  batch.onBadCell(row, error.message);
 }
 
-export function requireNumbers(batch: Batch, column: number, name: string): Float64Array {
-  return readNumbers(batch, column, (row, word) => {
-    throw cellError(batch, row, name, `${quote(word)} is not a number.`);
-  });
+/** A column's plain numbers, and the others as distinct cells. Row r is `cells[ids[r]]` where its id is not -1. */
+export interface ReadColumn {
+  readonly values: Float64Array;
+  readonly ids?: Int32Array;
+  readonly texts: readonly string[];
+  readonly cells: readonly Cell[];
+}
+
+export function readColumn(batch: Batch, column: number): ReadColumn {
+  const { values, others } = batch.numbers(column);
+  // A number such as -999 that stands for missing has to be seen as text.
+  const hidesMissing = batch.style.missing?.some((text) => values.includes(Number(text)));
+  if (others === 0 && !hidesMissing) return { values, texts: [], cells: [] };
+  const { ids, texts } = hidesMissing ? batch.words(column) : batch.otherWords(column);
+  return { values, ids, texts, cells: texts.map((text) => readCell(text, batch.style)) };
+}
+
+/** A column of a known type, with NaN for missing cells. */
+export function readValues(batch: Batch, column: number, name: string, type: ValueType): Float64Array {
+  const { values, ids, texts, cells } = readColumn(batch, column);
+  if (!ids && type === "number") return values;
+  const results = cells.map((cell, id) => typedValue(cell, texts[id], type));
+  for (let row = 0; row < batch.rows; row++) {
+    const id = ids ? ids[row] : -1;
+    if (id < 0 && type === "number") continue;
+    const result =
+      id < 0 ? typedValue({ kind: "number", value: values[row] }, batch.text(column, row), type) : results[id];
+    values[row] = typeof result === "number" ? result : Number.NaN;
+    if (typeof result === "number") continue;
+    // An unclear cell is no bad row: an option settles it.
+    if (cells[id]?.kind === "unclear") throw cellError(batch, row, name, result);
+    rejectCell(batch, row, name, result);
+  }
+  return values;
 }
 
 /**
@@ -41,7 +62,7 @@ export function categoryReader(
   return (batch, column, out) => {
     let unknown = 0;
     const { ids, texts } = batch.words(column);
-    const names = texts.map(toCategory);
+    const names = texts.map((text) => toCategory(text, batch.style));
     const found = names.map((name) => (name === undefined ? absent : (indices.get(name) ?? -1)));
     for (let row = 0; row < batch.rows; row++) {
       const index = found[ids[row]];

@@ -16,7 +16,7 @@ export class CloudRun {
     stack: StackOutputs,
     private readonly options: RunOptions,
   ) {
-    this.uploads = new Uploads(store, stack.WorkBucket, () => this.announce("Upload"));
+    this.uploads = new Uploads(store, stack.WorkBucket, options.signal, () => this.announce("Upload"));
   }
 
   /** `whileGrowing` is called at each poll once a training job has reached its trees. */

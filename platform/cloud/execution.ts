@@ -12,6 +12,7 @@ import { explainSetup } from "./stack.js";
 
 /** Calls for the history are throttled for the whole account. */
 const LONGEST_POLL_MS = 2000;
+const MOST_LATE_POLLS = 5;
 
 export interface Follower {
   readonly signal?: AbortSignal;
@@ -70,18 +71,21 @@ export async function execute(
     );
     const executionArn = started.executionArn as string;
     follower.onStart(executionArn);
-    for (let seen = 0, wait = 100; ; wait = Math.min(LONGEST_POLL_MS, 1.5 * wait)) {
-      const { status, output, error, cause } = await client.send(new DescribeExecutionCommand({ executionArn }));
-      const [cursors, newest] = await cursorsSince(client, executionArn, seen);
-      seen = newest;
-      for (const cursor of cursors) follower.onCursor(cursor);
-      await follower.onPoll();
-      if (status === "SUCCEEDED") return JSON.parse(output as string);
-      if (error === "InputError") throw new InputError(cause);
-      if (status !== "RUNNING") {
-        throw new Error(
-          `The execution ended as ${status}${error ? ` with ${error}` : ""}${cause ? `: ${cause}` : "."}`,
-        );
+    // DescribeExecution is eventually consistent: an execution, and then its result, may show late.
+    for (let seen = 0, late = 0, wait = 100; ; wait = Math.min(LONGEST_POLL_MS, 1.5 * wait)) {
+      const described = await client.send(new DescribeExecutionCommand({ executionArn })).catch((failure) => {
+        if (failure.name !== "ExecutionDoesNotExist" || ++late > MOST_LATE_POLLS) throw failure;
+      });
+      if (described) {
+        const { status, output, error, cause } = described;
+        const [cursors, newest] = await cursorsSince(client, executionArn, seen);
+        seen = newest;
+        for (const cursor of cursors) follower.onCursor(cursor);
+        await follower.onPoll();
+        if (status === "SUCCEEDED" && output) return JSON.parse(output);
+        if (error === "InputError" && cause) throw new InputError(cause);
+        if (status !== "RUNNING" && (cause || ++late > MOST_LATE_POLLS))
+          throw new Error(cause ?? `The execution ended as ${status}.`);
       }
       await setTimeout(wait, undefined, { signal: follower.signal });
     }

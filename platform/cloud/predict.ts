@@ -1,7 +1,7 @@
 import { InvokeCommand, LambdaClient } from "@aws-sdk/client-lambda";
 import { InputError } from "../../core/errors.js";
 import { fromJson, toJson } from "../../core/jobs/envelope.js";
-import type { Row, Score } from "../../core/model/model.js";
+import { type Row, type Score, toCellText } from "../../core/model/model.js";
 import { explainSetup, findStack } from "./stack.js";
 
 export type PredictAnswer = { readonly scores: Score[] } | { readonly problem: string };
@@ -20,13 +20,6 @@ export interface RemoteModel {
 
 const LARGEST_REQUEST = 6 * 1024 * 1024;
 
-/** JSON would drop `undefined`, turn infinities into null, and refuse a bigint. */
-function toCell(cell: Row[string]): string | number | boolean | null {
-  return typeof cell === "bigint" || (typeof cell === "number" && !Number.isFinite(cell))
-    ? String(cell)
-    : (cell ?? null);
-}
-
 export async function remoteModel(model: string, options: RemoteModelOptions): Promise<RemoteModel> {
   const FunctionName = options.functionName ?? (await findStack(options.stack ?? "Fanwood")).PredictFunction;
   const client = new LambdaClient({
@@ -35,8 +28,9 @@ export async function remoteModel(model: string, options: RemoteModelOptions): P
   });
   return {
     async score(rows) {
+      // As text, because JSON would drop `undefined`, turn infinities into null, and refuse a bigint.
       const cells = rows.map((row) =>
-        Object.fromEntries(Object.entries(row).map(([name, cell]) => [name, toCell(cell)])),
+        Object.fromEntries(Object.entries(row).map(([name, cell]) => [name, toCellText(cell)])),
       );
       const Payload = toJson({ model, rows: cells });
       if (Payload.length > LARGEST_REQUEST)

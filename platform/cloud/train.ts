@@ -43,7 +43,12 @@ export async function trainInCloud(
   const run = new CloudRun(store, stack, options);
   const data = await run.uploads.place(job.data, job.output);
   const validation = job.validation && (await run.uploads.place(job.validation, job.output));
-  const input = { ...job, data, validation };
+  const input = {
+    ...job,
+    data,
+    validation,
+    headerFile: job.headerFile && (await run.uploads.place(job.headerFile, job.output)),
+  };
   if (!isS3(job.output)) input.output = `s3://${stack.WorkBucket}/outputs/${keyOf(input)}/`;
 
   const done = await run.follow(

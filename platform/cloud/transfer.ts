@@ -1,20 +1,20 @@
 import { createHash } from "node:crypto";
-import { posix } from "node:path";
 import { MIB } from "../../core/jobs/capacity.js";
-import { keyOf } from "../../core/jobs/envelope.js";
+import { fromJson, keyOf, toJson } from "../../core/jobs/envelope.js";
 import { readAhead } from "../../core/jobs/read-ahead.js";
-import { listInputs, ranges, readSource } from "../../core/jobs/scan/inputs.js";
-import { type Entry, type Store, within } from "../../core/jobs/store.js";
+import { listInputs } from "../../core/jobs/scan/inputs.js";
+import { ranges, readSource } from "../../core/jobs/scan/source.js";
+import { type Entry, readIfPresent, type Store, within } from "../../core/jobs/store.js";
 import { isS3 } from "../address.js";
 
-export function chunksOf(store: Store, file: Entry): AsyncIterable<Uint8Array> {
-  return readAhead(ranges(0, file.size, 8 * MIB), 2, (range) => readSource(store, file, ...range));
-}
+/** Uploads expire with the work objects, so one that is to be used again is only trusted for so long. */
+const FRESH_MS = 12 * 3600 * 1000;
 
-async function contentHash(store: Store, file: Entry): Promise<string> {
-  const hash = createHash("sha256");
-  for await (const chunk of chunksOf(store, file)) hash.update(chunk);
-  return hash.digest("hex");
+export function chunksOf(store: Store, file: Entry, signal?: AbortSignal): AsyncIterable<Uint8Array> {
+  return readAhead(ranges(0, file.size, 8 * MIB), 2, async (range) => {
+    signal?.throwIfAborted();
+    return readSource(store, file, ...range);
+  });
 }
 
 /** Copies local inputs to the work bucket, and remembers their own names for messages. */
@@ -25,27 +25,42 @@ export class Uploads {
   constructor(
     private readonly store: Store,
     private readonly workBucket: string,
+    private readonly signal: AbortSignal | undefined,
     private readonly onUpload: () => void,
   ) {}
 
-  /** The S3 address of a file or folder. It is a hash of the contents, so that the same job resumes. */
+  /** The S3 address of a file, a folder or a glob's files. */
   async place(address: string, output: string): Promise<string> {
     if (isS3(address)) return address;
-    const { files, skipped } = await listInputs(this.store, address, "data", output);
-    const root = files[0].address === address ? posix.dirname(address) : address;
-    const names = files.map((file) => posix.relative(root, file.address));
-    const hashes: string[] = [];
-    for (const file of files) hashes.push(await contentHash(this.store, file));
-    const folder = `s3://${this.workBucket}/uploads/${keyOf(names, hashes)}`;
-    const copies = readAhead(files.entries(), 4, async ([at, file]) => {
-      if (await this.store.stat(within(folder, names[at]))) return;
-      this.onUpload();
-      await this.store.write(within(folder, names[at]), chunksOf(this.store, file));
-    });
-    for await (const _copied of copies);
-    this.origins.set(folder, within(root));
+    const { root, files, skipped } = await listInputs(this.store, address, "data", output);
     for (const file of skipped) this.skipped.push(file);
-    return root === address ? within(folder, "") : within(folder, names[0]);
+    const folder = await this.copy(root, files);
+    return within(folder, files[0].address === address ? address.slice(root.length) : "");
+  }
+
+  /** Returns the folder that the files are in. Its name is a hash of their contents, so that the same job resumes. */
+  async copy(root: string, files: readonly Entry[]): Promise<string> {
+    const { store, signal } = this;
+    const names = files.map((file) => file.address.slice(root.length));
+    const hash = createHash("sha256");
+    for (const file of files) for await (const chunk of chunksOf(store, file, signal)) hash.update(chunk);
+    const folder = `s3://${this.workBucket}/uploads/${keyOf(
+      names,
+      files.map(({ size }) => size),
+      hash.digest("hex"),
+    )}`;
+    this.origins.set(folder, within(root));
+    const stamp = await readIfPresent(store, `${folder}.time`);
+    if (stamp && Date.now() - fromJson<number>(stamp) < FRESH_MS) return folder;
+
+    this.onUpload();
+    const started = Date.now();
+    const copies = readAhead(files.entries(), 4, ([at, file]) =>
+      store.write(within(folder, names[at]), chunksOf(store, file, signal)),
+    );
+    for await (const _copied of copies);
+    await store.write(`${folder}.time`, toJson(started));
+    return folder;
   }
 
   inLocalTerms(message: string): string {

@@ -8,7 +8,7 @@ import { scratch, scratchFile } from "./scratch.js";
 export const PLAIN = { task: "regression", trees: 1, learningRate: 1, l2: 0, minLeafRows: 1 };
 
 const asPath = (data) =>
-  typeof data === "string" && !data.includes("\n") && existsSync(data) ? data : scratchFile(data);
+  typeof data === "string" && data.startsWith("/") && existsSync(data) ? data : scratchFile(data);
 
 /** Trains on a path, or on the contents of a file. */
 export async function fit(data, options = {}, run = {}) {
@@ -34,6 +34,26 @@ export async function scoreText(model, data, options = {}) {
     .split("\n")
     .map((line) => line.split(","));
   return { result, text, header, rows, predictions: rows.map((row) => Number(row[header.indexOf("prediction")])) };
+}
+
+const NO_FEATURES = {
+  formatVersion: 1,
+  algorithm: "boosting",
+  task: "regression",
+  objective: "squared",
+  label: "",
+  options: {},
+  baseMargins: [0],
+  features: [],
+  trees: [],
+};
+
+/** The named columns of a table, as text, by the whole path that a job takes. */
+export async function readCells(data, keep, options = {}) {
+  const output = scratch({ "model.json": JSON.stringify(NO_FEATURES) });
+  await score({ data: asPath(data), model: output, output: join(output, "cells.jsonl"), keep, threads: 1, ...options });
+  const lines = readFileSync(join(output, "cells.jsonl"), "utf8").split("\n").slice(0, -1);
+  return lines.map((line) => keep.map((name) => JSON.parse(line)[name]));
 }
 
 export const CLI = "dist/cli/main.js";

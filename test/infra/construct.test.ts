@@ -119,13 +119,14 @@ test("buckets are private, encrypted, TLS-only and kept; only the data bucket se
 });
 
 test("cdk-nag passes, and does find a fault beside the construct", () => {
-  const violations = (extend) => {
+  const violations = (extend, props) => {
     const app = new App({ outdir: scratch() });
     const stack = new Stack(app, "Fanwood");
-    new Fanwood(stack, "Default", { lanes: 1 });
+    new Fanwood(stack, "Default", { lanes: 1, ...props?.(stack) });
     extend?.(stack);
     return new AwsSolutionsChecks(app).validateScope(app).violations.map(({ ruleName }) => ruleName);
   };
   expect(violations()).toEqual([]);
+  expect(violations(undefined, (stack) => ({ dataBucket: Bucket.fromBucketName(stack, "Own", "own") }))).toEqual([]);
   expect(violations((stack) => new Bucket(stack, "Careless"))).toContain("AwsSolutions-S10");
 });

@@ -4,7 +4,6 @@ import { ChangedObject, MissingObject } from "../../core/jobs/store.js";
 import { loadModel, score, train } from "../../index.js";
 import { fit, PLAIN } from "../harness/local.js";
 import { startS3 } from "../harness/s3-server.js";
-import { D } from "../harness/tables.js";
 
 let s3 = null;
 beforeAll(async () => {
@@ -39,10 +38,10 @@ test("a local run reads only what is under its S3 folder, and writes the same mo
   await put("train/day=2/part", "x,y\n3,10\n4,10\n");
   await put("train-old/part", "x,y\n1,99\n");
   await train({ ...PLAIN, data: "s3://data/train", label: "y", output: "s3://data/model/", partitions: 2, threads: 2 });
-  expect(await textAt("model/model.json")).toBe((await fit(D, PLAIN)).text);
-  await score({ data: "s3://data/train/", model: "s3://data/model", output: "s3://data/scored/" });
+  expect(await textAt("model/model.json")).toBe((await fit("x,day,y\n1,1,0\n2,1,0\n3,2,10\n4,2,10\n", PLAIN)).text);
+  await score({ data: "s3://data/t*n/day=[12]", model: "s3://data/model", output: "s3://data/scored/" });
   expect(await textAt("scored/scores.csv")).toBe("prediction\n0\n0\n10\n10\n");
-  expect((await loadModel("s3://data/model/")).score([{ x: 4 }])).toEqual([{ prediction: 10 }]);
+  expect((await loadModel("s3://data/model/")).score([{ x: 4, day: 2 }])).toEqual([{ prediction: 10 }]);
 });
 
 test("a listing goes on past its first 1,000 keys", async () => {

@@ -125,5 +125,5 @@ test("a compressed file that one call cannot unpack is refused, with the limit a
   const { model } = await memoryCloud({ s3: withTable(gzipSync(TABLE)), engine: { unpackedBytes: 2 ** 14 } }).train(
     SMALL,
   );
-  expect(model.message).toMatch(/part.csv holds more than 0.0000152587890625 GiB of text.*Split it into several files/);
+  expect(model.message).toMatch(/part.csv holds more than 0.0000076 GiB of text.*Split it into several files/);
 });

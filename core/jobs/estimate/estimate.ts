@@ -45,7 +45,7 @@ function preparation(plan: TrainPlan, sketch: Sketch, { data, validation, lanes 
   const [units, partitions] = [plan.units.length, data.partitions + validation.partitions];
   const spans = plan.units.reduce((sum, unit) => sum + unit.length, 0);
   const text = data.textBytes + validation.textBytes;
-  const unpacked = sketch.expansion > 1 ? data.files + validation.files : 0;
+  const unpacked = sketch.unpacks ? data.files + validation.files : 0;
   const stage = (busy: number, bytes: number, merged: number, reads: number, writes: number): Stage => ({
     times: 1,
     lanes: busy,

@@ -1,21 +1,23 @@
 import { valueBinsFor } from "../../bins/features.js";
 import { InputError } from "../../errors.js";
-import { ColumnIndex } from "../../table/columns.js";
-import { decompress, isCompressed } from "../../table/compression.js";
-import { readDelimited } from "../../table/delimited-reader.js";
-import { findDialect } from "../../table/dialect.js";
-import { toNumber } from "../../table/values.js";
+import type { Batch } from "../../table/batch.js";
+import type { Dialect } from "../../table/dialect.js";
+import { cellDecoder } from "../../table/encoding.js";
+import type { ByteSource } from "../../table/parquet-reader.js";
+import { countText, readText } from "../../table/text-formats.js";
+import { readCell } from "../../table/values.js";
 import { MIB } from "../capacity.js";
-import { readAhead } from "../read-ahead.js";
-import { type InputFile, ranges, readSource } from "../scan/inputs.js";
+import { codePageFor, openText } from "../scan/index-step.js";
+import { isParquet, needsUnpacking, openSource, unpacked } from "../scan/source.js";
 import type { TrainPlan } from "../train/plan.js";
-import { featuresAmong } from "../train/roles.js";
+import { rolesIn, withLabel } from "../train/roles.js";
 import type { Workplace } from "../workplace.js";
 
-/** A table's size and kind, as far as its first megabyte tells. */
+/** A table's size and kind, as far as the start of its largest file tells. */
 export interface Sketch {
-  /** Bytes of text for each stored byte. */
+  /** Bytes of content for each stored byte. */
   readonly expansion: number;
+  readonly unpacks: boolean;
   readonly bytesPerRow: number;
   readonly columns: number;
   readonly features: number;
@@ -25,63 +27,104 @@ export interface Sketch {
   readonly outputs: number;
 }
 
-async function readHead(place: Workplace, file: InputFile): Promise<{ text: Uint8Array; expansion: number }> {
-  const head = await readSource(place.store, file, 0, MIB);
-  if (!isCompressed(head)) return { text: head, expansion: 1 };
+interface Sample extends Pick<Sketch, "expansion" | "unpacks" | "bytesPerRow"> {
+  readonly dialect: Pick<Dialect, "format" | "columns">;
+  read(columns: number[], visit: (batch: Batch) => void): void | Promise<void>;
+}
+
+async function firstText(file: ByteSource, plan: TrainPlan): Promise<{ text: Uint8Array; expansion: number }> {
+  const head = { ...file, size: Math.min(file.size, MIB) };
   const chunks: Uint8Array[] = [];
   let bytes = 0;
   try {
-    const packed = readAhead(ranges(0, head.length, 65536), 1, async (range) => head.subarray(...range));
-    for await (const chunk of decompress(file.address, packed)) {
+    for await (const chunk of unpacked(head, plan.reading, 65536, {})) {
       if (bytes < MIB) chunks.push(chunk);
       bytes += chunk.length;
     }
   } catch (error) {
     // The head of a longer file ends in mid-stream.
-    if (head.length === file.size || !(error instanceof InputError)) throw error;
+    if (head.size === file.size || bytes === 0 || !(error instanceof InputError)) throw error;
   }
-  return { text: Buffer.concat(chunks), expansion: Math.max(1, bytes / head.length) };
+  return { text: Buffer.concat(chunks), expansion: bytes / head.size };
 }
 
-export async function sketchTable(place: Workplace, { files, columns: roles, learning }: TrainPlan): Promise<Sketch> {
-  const file = files.reduce((largest, each) => (each.set === "data" && each.size > largest.size ? each : largest));
-  const { text, expansion } = await readHead(place, file);
-  const opening = findDialect(place.kernels, file.address, text);
-  if (!opening) throw new InputError(`${file.address} has no rows.`);
-  const { delimiter, columns } = opening.dialect;
-  const index = new ColumnIndex(file.address, columns);
-  const label = index.require(roles.label, "the label");
-  const distinct = columns.map(() => new Set<string>());
-  let rows = 0;
-  const syntax = { delimiter, columns: columns.length, keepsEmptyRows: false };
-  readDelimited(
-    place.kernels,
-    text.subarray(opening.start),
-    syntax,
-    { file: file.address, line: opening.line },
-    (batch) => {
-      rows += batch.rows;
-      for (const [column, seen] of distinct.entries())
-        for (const cell of batch.words(column).texts) if (cell) seen.add(cell);
-    },
-  );
-
-  const isText = (column: number): boolean =>
-    [...distinct[column]].filter((cell) => toNumber(cell) === undefined).length * 2 > distinct[column].size;
-  const features = featuresAmong(columns, roles).map((name) => index.require(name, "a feature"));
-  const binsOf = (column: number): number =>
-    1 +
-    Math.min(
-      distinct[column].size,
-      isText(column) || roles.categorical.includes(columns[column]) ? 65535 : valueBinsFor(learning.maxBins),
-    );
-  const classifies = learning.task === "classification" || (learning.task === "auto" && isText(label));
+async function sampleText(place: Workplace, plan: TrainPlan, file: ByteSource): Promise<Sample> {
+  const { text, expansion } = await firstText(file, plan);
+  const opening = await openText(place, plan, {
+    name: file.name,
+    size: text.length,
+    read: async (start, end) => text.subarray(start, end),
+  });
+  if (!opening) throw new InputError(`${file.name} has no rows.`);
+  const body = text.subarray(opening.start);
+  const origin = { file: file.name, line: opening.line, style: {}, decode: await cellDecoder(codePageFor(plan)) };
+  const names = new Set<string>();
+  const [{ rows }] = countText(place.kernels, body, opening.dialect, origin, names);
+  const dialect = { ...opening.dialect, columns: [...opening.dialect.columns, ...names] };
   return {
+    dialect,
     expansion,
-    bytesPerRow: (text.length - opening.start) / Math.max(1, rows) || 1,
-    columns: columns.length,
-    features: features.length,
-    bins: features.reduce((sum, column) => sum + binsOf(column), 0),
-    outputs: classifies && distinct[label].size > 2 ? distinct[label].size : 1,
+    unpacks: await needsUnpacking(file, plan.reading),
+    bytesPerRow: body.length / Math.max(1, rows) || 1,
+    read: (_columns, visit) => readText(place.kernels, body, dialect, origin, visit),
+  };
+}
+
+async function sampleParquet(file: ByteSource): Promise<Sample> {
+  const parquet = await (await import("../../table/parquet-reader.js")).ParquetFile.open(file);
+  const [rows, bytes] = (["rows", "bytes"] as const).map((figure) =>
+    parquet.groups.reduce((sum, group) => sum + group[figure], 0),
+  );
+  if (rows === 0) throw new InputError(`${file.name} has no rows.`);
+  return {
+    dialect: { format: "parquet", columns: parquet.columns },
+    expansion: bytes / file.size,
+    unpacks: false,
+    bytesPerRow: bytes / rows,
+    read: (columns, visit) => parquet.read(0, parquet.groups[0].rows, columns, {}, visit),
+  };
+}
+
+export async function sketchTable(place: Workplace, plan: TrainPlan): Promise<Sketch> {
+  const input = plan.files.reduce((largest, each) =>
+    each.set === "data" && each.size > largest.size ? each : largest,
+  );
+  const file = await openSource(place.store, input.address, input, MIB);
+  const isColumnar = isParquet(await file.read(0, Math.min(8, file.size)), plan.reading);
+  const { dialect, read, ...sizes } = await (isColumnar ? sampleParquet(file) : sampleText(place, plan, file));
+  const roles = rolesIn(withLabel(plan, dialect.format), file.name, [
+    ...dialect.columns,
+    ...(input.folders ?? []).map(([name]) => name),
+  ]);
+  const wanted = new Set(roles.all);
+  const positions = [...dialect.columns.keys()].filter((column) => wanted.has(dialect.columns[column]));
+  const distinct = new Map(positions.map((column) => [dialect.columns[column], new Set<string>()]));
+  let rows = 0;
+  await read(positions, (batch) => {
+    if (rows > 32768) return;
+    rows += batch.rows;
+    for (const column of positions)
+      for (const cell of batch.words(column).texts) if (cell) distinct.get(dialect.columns[column])?.add(cell);
+  });
+
+  const cellsOf = (name: string): string[] => [...(distinct.get(name) ?? [])];
+  const isText = (name: string): boolean =>
+    cellsOf(name)
+      .slice(0, 9)
+      .filter((cell) => readCell(cell, {}).kind === "word").length *
+      2 >
+    Math.min(9, cellsOf(name).length);
+  const { task, maxBins } = plan.learning;
+  const binsOf = (name: string): number =>
+    1 +
+    Math.min(cellsOf(name).length, isText(name) || roles.categorical.includes(name) ? 65535 : valueBinsFor(maxBins));
+  const classes =
+    task === "classification" || (task === "auto" && isText(roles.label)) ? cellsOf(roles.label).length : 1;
+  return {
+    ...sizes,
+    columns: dialect.columns.length,
+    features: roles.features.length,
+    bins: roles.features.reduce((sum, name) => sum + binsOf(name), 0),
+    outputs: classes > 2 ? classes : 1,
   };
 }

@@ -1,9 +1,10 @@
-import type { Dialect } from "../../table/dialect.js";
+import { allColumns, type Dialect } from "../../table/dialect.js";
 import { within } from "../store.js";
 import type { Workplace } from "../workplace.js";
-import type { DataSet, Source } from "./inputs.js";
+import type { DataSet } from "./inputs.js";
+import type { Source } from "./source.js";
 
-/** Whole records of one file. */
+/** Whole records of one file. In Parquet they are whole row groups, and `line` is the first one's first row. */
 export interface Piece {
   readonly file: number;
   readonly start: number;
@@ -26,6 +27,8 @@ export interface LocatedFile {
   readonly source: Source;
   /** A position in `dialects`, which the files of a folder mostly share. */
   readonly dialect: number;
+  /** The cells of its dialect's `folderColumns`. */
+  readonly folderCells?: readonly string[];
 }
 
 /** Where every row is. The partitions of the data come before those of the validation set. */
@@ -34,6 +37,7 @@ export interface Layout {
   readonly files: readonly LocatedFile[];
   readonly partitions: readonly Partition[];
   readonly rows: Readonly<Record<DataSet, number>>;
+  readonly warnings: readonly string[];
 }
 
 export const layoutAddress = (job: string): string => within(job, "layout.json");
@@ -48,8 +52,62 @@ export function textBytes({ partitions }: Layout): number {
 
 /** The first file of each dialect in a set, with its columns. */
 export function distinctHeaders(layout: Layout, set: DataSet): { file: string; columns: readonly string[] }[] {
-  return layout.dialects.flatMap(({ columns }, dialect) => {
-    const file = layout.files.find((each) => each.set === set && each.dialect === dialect);
-    return file ? [{ file: file.name, columns }] : [];
-  });
+  const firsts = new Map<number, string>();
+  for (const file of layout.files)
+    if (file.set === set && !firsts.has(file.dialect)) firsts.set(file.dialect, file.name);
+  return Array.from(firsts, ([dialect, file]) => ({ file, columns: allColumns(layout.dialects[dialect]) }));
+}
+
+/** How some files were read, for people. */
+export type DialectSummary = Pick<
+  Dialect,
+  | "format"
+  | "compression"
+  | "encoding"
+  | "delimiter"
+  | "header"
+  | "titleLines"
+  | "decimalMark"
+  | "dateOrder"
+  | "folderColumns"
+> & {
+  readonly files: number;
+  readonly firstFile: string;
+  /** Columns without a name, such as an index. */
+  readonly unnamedColumns: number;
+};
+
+export function describeDialects({ dialects, files }: Layout, dateOrderOfAll?: Dialect["dateOrder"]): DialectSummary[] {
+  const summaries = new Map<string, DialectSummary>();
+  for (const file of files) {
+    const {
+      format,
+      compression,
+      codePage,
+      encoding,
+      delimiter,
+      header,
+      titleLines,
+      decimalMark,
+      dateOrder = dateOrderOfAll,
+      folderColumns,
+      columns,
+    } = dialects[file.dialect];
+    const unnamedColumns = columns.filter((name) => name === "").length;
+    const form = {
+      format,
+      compression,
+      encoding: codePage ?? encoding,
+      delimiter,
+      header,
+      titleLines,
+      decimalMark,
+      dateOrder,
+      folderColumns,
+      unnamedColumns,
+    };
+    const { files: earlier = 0, firstFile = file.name } = summaries.get(JSON.stringify(form)) ?? {};
+    summaries.set(JSON.stringify(form), { ...form, files: earlier + 1, firstFile });
+  }
+  return [...summaries.values()];
 }

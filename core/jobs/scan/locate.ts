@@ -1,5 +1,4 @@
-import type { RecordCount } from "../../table/delimited-reader.js";
-import type { Dialect } from "../../table/dialect.js";
+import type { Dialect, RecordCount } from "../../table/dialect.js";
 import { readBudget } from "../capacity.js";
 import { fromJson } from "../envelope.js";
 import { readAhead } from "../read-ahead.js";
@@ -9,6 +8,7 @@ import type { DataSet } from "./inputs.js";
 import type { Layout, LocatedFile, Partition, Piece } from "./layout.js";
 import { partitionPieces } from "./partitioning.js";
 import { readPlan } from "./scan-plan.js";
+import { assumptionsAbout, settleDialects } from "./settle-dialects.js";
 import { LONGEST_RECORD, recordTooLong } from "./whole-lines.js";
 
 /** Follows the parser's state through a file's segments, and starts a piece at each one's first record. */
@@ -16,15 +16,17 @@ function chain(file: number, spans: readonly IndexedSpan[]): Piece[] {
   const starts: Omit<Piece, "end">[] = [];
   let { line } = spans[0].opening;
   let inQuotes = false;
+  let end = 0;
   for (const segment of spans.flatMap((span) => span.segments)) {
     const count: RecordCount = segment.counts[Number(inQuotes)];
     if (count.offset < segment.bytes) {
       starts.push({ file, start: segment.start + count.offset, line: line + count.linesBefore, rows: count.rows });
     }
     line += count.lines;
+    end = segment.start + segment.bytes;
     inQuotes = count.endsInQuotes;
   }
-  return starts.map((piece, at) => ({ ...piece, end: starts[at + 1]?.start ?? spans[0].source.size }));
+  return starts.map((piece, at) => ({ ...piece, end: starts[at + 1]?.start ?? end }));
 }
 
 /** Turns Index's counts into a first byte, line and ordinal for every partition. */
@@ -39,18 +41,24 @@ export async function locateRows(place: Workplace, job: string): Promise<Layout>
   const dialects: Dialect[] = [];
   const files: LocatedFile[] = [];
   const pieces: Record<DataSet, Piece[]> = { data: [], validation: [] };
-  for (const spans of spansByFile.filter((each) => each.length > 0)) {
-    const { file, source, opening } = spans[0];
-    const { address: name, set } = plan.files[file];
-    const key = JSON.stringify(opening.dialect);
-    if (!dialectPositions.has(key)) dialectPositions.set(key, dialects.push(opening.dialect) - 1);
-    for (const piece of chain(files.length, spans)) {
-      if (piece.end - piece.start > LONGEST_RECORD + readBudget(plan.capacity)) {
+  const warnings: string[] = [];
+  const opened = spansByFile.filter((spans) => spans.length > 0);
+  for (const [position, dialect] of settleDialects(plan, opened).entries()) {
+    const spans = opened[position];
+    const { address: name, set, folders } = plan.files[spans[0].file];
+    const key = JSON.stringify(dialect);
+    if (!dialectPositions.has(key)) {
+      dialectPositions.set(key, dialects.push(dialect) - 1);
+      warnings.push(...assumptionsAbout(name, dialect, plan));
+    }
+    for (const piece of chain(position, spans)) {
+      if (dialect.format !== "parquet" && piece.end - piece.start > LONGEST_RECORD + readBudget(plan.capacity)) {
         throw recordTooLong(name, `at or soon after line ${piece.line + piece.rows - 1}`);
       }
       pieces[set].push(piece);
     }
-    files.push({ name, set, source, dialect: dialectPositions.get(key) as number });
+    const folderCells = folders?.map(([, cell]) => cell);
+    files.push({ name, set, source: spans[0].source, dialect: dialectPositions.get(key) as number, folderCells });
   }
 
   const columns = dialects.at(0)?.columns.length ?? 0;
@@ -60,6 +68,7 @@ export async function locateRows(place: Workplace, job: string): Promise<Layout>
   return {
     dialects,
     files,
+    warnings,
     partitions: [...data, ...validation],
     rows: { data: rowsOf(data), validation: rowsOf(validation) },
   };

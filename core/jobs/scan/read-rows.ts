@@ -1,48 +1,112 @@
 import { InputError } from "../../errors.js";
 import type { Batch } from "../../table/batch.js";
 import { ColumnIndex } from "../../table/columns.js";
-import { readDelimited } from "../../table/delimited-reader.js";
+import { allColumns } from "../../table/dialect.js";
+import { cellDecoder } from "../../table/encoding.js";
+import type { DateOrder, ValueStyle } from "../../table/style.js";
+import { readText } from "../../table/text-formats.js";
+import { withConstants } from "../../table/value-batch.js";
 import { readAhead } from "../read-ahead.js";
 import type { Workplace } from "../workplace.js";
-import { syntaxOf } from "./index-step.js";
-import { readSource } from "./inputs.js";
-import { readLayout } from "./layout.js";
+import { failOnFault, goodRows, noSkippedRows, type SkippedRows } from "./bad-rows.js";
+import { type LocatedFile, type Piece, readLayout } from "./layout.js";
 import { readPlan } from "./scan-plan.js";
+import { readSource } from "./source.js";
 
-/** Given a file's columns, returns what to do with each of its batches. `first` counts the partition's rows before it. */
-export type RowVisitor = (columns: ColumnIndex) => (batch: Batch, first: number) => void;
+export interface FileVisitor {
+  /** Reads the cells that can make a row bad. It is called only if bad rows are skipped. */
+  screen(batch: Batch): void;
+  /** `first` counts the partition's rows before the batch, skipped ones included. */
+  visit(batch: Batch, first: number): void;
+}
+
+export interface RowReading {
+  /** Every column that `open` may ask for. */
+  readonly columns: readonly string[];
+  /** For files that do not show their own. */
+  readonly dateOrder?: DateOrder;
+  /** Looks up the columns that it needs in a file. A columnar file reads no others. */
+  open(index: ColumnIndex): FileVisitor;
+}
+
+async function readParquet(
+  place: Workplace,
+  file: LocatedFile,
+  piece: Piece,
+  wanted: number[],
+  style: ValueStyle,
+  visit: (batch: Batch) => void,
+): Promise<void> {
+  const { ParquetFile } = await import("../../table/parquet-reader.js");
+  const source = {
+    name: file.name,
+    size: file.source.size,
+    read: (start: number, end: number) => readSource(place.store, file.source, start, end),
+  };
+  const parquet = await place.remember(JSON.stringify(file.source), () => ParquetFile.open(source));
+  await parquet.read(piece.line - 1, piece.line - 1 + piece.rows, wanted, style, visit);
+}
 
 /** Reads a partition's rows in order, and yields after each piece so that its output can be passed on. */
 export async function* readPieces(
   place: Workplace,
   job: string,
   unit: number,
-  visitor: RowVisitor,
+  reading: RowReading,
+  skipped: SkippedRows,
 ): AsyncGenerator<void> {
-  const plan = await readPlan(place, job);
+  const { badRows, missing } = (await readPlan(place, job)).reading;
   const { files, dialects, partitions } = await readLayout(place, job);
-  const texts = readAhead(partitions[unit].pieces, 3, async (piece) => ({
-    piece,
-    text: await readSource(place.store, files[piece.file].source, piece.start, piece.end),
-  }));
+  const loads = readAhead(partitions[unit].pieces, 3, async (piece) => {
+    const file = files[piece.file];
+    const isText = dialects[file.dialect].format !== "parquet";
+    return {
+      piece,
+      file,
+      text: isText ? await readSource(place.store, file.source, piece.start, piece.end) : undefined,
+    };
+  });
   let first = 0;
-  for await (const { piece, text } of texts) {
-    const { name, dialect } = files[piece.file];
-    const visit = visitor(new ColumnIndex(name, dialects[dialect].columns));
+  for await (const { piece, file, text } of loads) {
+    const dialect = dialects[file.dialect];
+    const { decimalMark, pointIsDoubtful, dateOrder = reading.dateOrder, columns } = dialect;
+    const style = { decimalMark, pointIsDoubtful, dateOrder, missing };
+    const index = new ColumnIndex(file.name, allColumns(dialect), reading.columns);
+    const visitor = reading.open(index);
     const end = first + piece.rows;
-    const miscounted = (): Error => new InputError(`${name} changed while it was being read. Run the job again.`);
-    readDelimited(place.kernels, text, syntaxOf(plan, dialects[dialect]), { file: name, line: piece.line }, (batch) => {
-      const fault = batch.faults.at(0);
-      if (fault) throw new InputError(`${batch.place(fault.row)}: ${fault.reason}.`);
+    const miscounted = (): Error => new InputError(`${file.name} changed while it was being read. Run the job again.`);
+    const visit = (own: Batch): void => {
+      const batch = withConstants(own, columns.length, file.folderCells ?? []);
+      failOnFault(batch, badRows === "skip");
       if (first + batch.rows > end) throw miscounted();
-      visit(batch, first);
+      if (badRows === "fail") visitor.visit(batch, first);
+      else for (const good of goodRows(batch, visitor.screen, skipped)) visitor.visit(good.batch, first + good.first);
       first += batch.rows;
-    });
+    };
+    if (text)
+      readText(
+        place.kernels,
+        text,
+        dialect,
+        { file: file.name, line: piece.line, style, decode: await cellDecoder(dialect.codePage) },
+        visit,
+      );
+    else
+      await readParquet(
+        place,
+        file,
+        piece,
+        [...index.used].filter((column) => column < columns.length),
+        style,
+        visit,
+      );
     if (first !== end) throw miscounted();
     yield;
   }
 }
 
-export async function readRows(place: Workplace, job: string, unit: number, visitor: RowVisitor): Promise<void> {
-  for await (const _piece of readPieces(place, job, unit, visitor));
+export async function readRows(place: Workplace, job: string, unit: number, reading: RowReading): Promise<SkippedRows> {
+  const skipped = noSkippedRows();
+  for await (const _piece of readPieces(place, job, unit, reading, skipped));
+  return skipped;
 }

@@ -1,3 +1,5 @@
+import type { Dialect, ReadingOptions } from "../../table/dialect.js";
+import type { Expectation } from "../../table/find-dialect.js";
 import { busyLanes, type Capacity, MIB, readBudget } from "../capacity.js";
 import type { Cursor } from "../cursor.js";
 import type { ExecutionOptions } from "../options.js";
@@ -22,8 +24,12 @@ export interface ScanPlan {
   readonly bytes: Readonly<Record<DataSet, number>>;
   /** Index's units of work: parts of large files, and groups of small ones. */
   readonly units: readonly (readonly Span[])[];
-  /** When scoring: the columns that the model reads. */
-  readonly scoredColumns?: readonly string[];
+  readonly reading: ReadingOptions;
+  readonly expected: Expectation;
+  /** When scoring: how the training data was read, for files that do not show it. */
+  readonly fallback?: Pick<Dialect, "decimalMark" | "dateOrder" | "codePage"> & {
+    readonly features?: readonly string[];
+  };
 }
 
 const LARGEST_UNIT = 256 * MIB;
@@ -35,7 +41,7 @@ export function planScan(
   capacity: Capacity,
   partitions: ExecutionOptions["partitions"],
   inputs: readonly { files: readonly InputFile[]; skipped: readonly string[] }[],
-): ScanPlan {
+): Omit<ScanPlan, "reading" | "expected"> {
   const files = inputs.flatMap((input) => input.files);
   const overhead = capacity.remote ? COST_OF_A_FILE : 0;
   const total = files.reduce((sum, file) => sum + file.size + overhead, 0);

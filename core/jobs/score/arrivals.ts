@@ -1,4 +1,5 @@
 import { InputError } from "../../errors.js";
+import { formatOfName } from "../../table/table-writer.js";
 import type { Cursor } from "../cursor.js";
 import { fromJson, toText } from "../envelope.js";
 import { parseOptions, type ScoreJob, scoreSchema } from "../options.js";
@@ -49,7 +50,7 @@ export async function findArrival(
 
 export function outputFor(file: string, bucket: string, prefixes: ScoringPrefixes): string {
   const name = file.slice(`s3://${bucket}/${prefixes.score}`.length);
-  return `s3://${bucket}/${prefixes.scored}${name}${name.endsWith(".csv") ? "" : ".csv"}`;
+  return `s3://${bucket}/${prefixes.scored}${name}${name.toLowerCase().endsWith(`.${formatOfName(name)}`) ? "" : ".csv"}`;
 }
 
 /** The job for an arrival. `_options.json` in its model's folder under the watched prefix may add options. */
@@ -66,7 +67,14 @@ export async function jobFor(store: Store, file: string, bucket: string, prefixe
     output: outputFor(file, bucket, prefixes),
   };
   try {
-    return parseOptions(scoreSchema, { ...(stored && fromJson<object>(stored)), ...addresses });
+    const job = parseOptions(scoreSchema, { ...(stored && fromJson<object>(stored)), ...addresses });
+    if (job.outputFormat)
+      throw new InputError("The scores take the format of the file's name, so outputFormat cannot be set here.");
+    const isInside =
+      job.headerFile === undefined ||
+      (job.headerFile.startsWith(within(watched, model, "")) && !job.headerFile.includes("/.."));
+    if (!isInside) throw new InputError(`headerFile must be under ${within(watched, model, "")}.`);
+    return job;
   } catch (cause) {
     throw new InputError(`${optionsAddress}: ${(cause as Error).message}`, { cause });
   }
@@ -79,19 +87,20 @@ export async function jobFor(store: Store, file: string, bucket: string, prefixe
 export async function settleArrival(store: Store, cursor: Cursor, arrival: Entry): Promise<Cursor> {
   const address = errorAddress(cursor.output);
   const versionNow = async (): Promise<string | undefined> => (await store.stat(arrival.address))?.version;
-  let current = await versionNow();
-  if (current === arrival.version && cursor.next === "Done") await store.remove(address);
-  else if (current === arrival.version) {
+  const wasCurrent = (await versionNow()) === arrival.version;
+  if (wasCurrent && cursor.next === "Done") await store.remove(address);
+  else if (wasCurrent) {
     const report = `${JSON.stringify({ file: arrival.address, version: arrival.version, error: cursor.problem }, null, 2)}\n`;
     await store.write(address, Buffer.from(report));
     const replaced = (await versionNow()) !== arrival.version;
     if (replaced && toText((await readIfPresent(store, address)) ?? new Uint8Array()) === report)
       await store.remove(address);
   }
-  current = await versionNow();
+  const current = await versionNow();
   if (current === arrival.version) return cursor;
   // A version that came in between may have been settled first, so a run that has written anything does it again.
-  if (current !== undefined && cursor.next === "Done") return { ...cursor, next: "Plan" };
+  if (current !== undefined && (wasCurrent || cursor.next === "Done"))
+    return { ...cursor, next: "Plan", problem: undefined };
   return {
     ...cursor,
     next: "Done",

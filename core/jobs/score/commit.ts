@@ -1,10 +1,11 @@
 import { InputError } from "../../errors.js";
-import { csvCell } from "../../table/delimited-writer.js";
+import { tableWriter } from "../../table/table-writer.js";
 import { readBudget } from "../capacity.js";
 import { type Call, type Cursor, resultAddress } from "../cursor.js";
 import { fromJson, toJson } from "../envelope.js";
 import { readAhead } from "../read-ahead.js";
-import { readLayout } from "../scan/layout.js";
+import { addSkipped, noSkippedRows, type SkippedRows, skippedWarnings } from "../scan/bad-rows.js";
+import { type DialectSummary, describeDialects, readLayout } from "../scan/layout.js";
 import { readPlan } from "../scan/scan-plan.js";
 import { ChangedObject, type Entry, type Store } from "../store.js";
 import { unseenWarnings } from "../unseen.js";
@@ -21,6 +22,8 @@ export interface ScoreResult {
   /** By column: the cells with a category that training did not see, which are scored as missing. */
   readonly unseenCategories: Readonly<Record<string, number>>;
   readonly skippedFiles: readonly string[];
+  readonly skippedRows: SkippedRows;
+  readonly dialects: readonly DialectSummary[];
   readonly warnings: readonly string[];
 }
 
@@ -39,13 +42,22 @@ export async function commit(place: Workplace, cursor: Cursor, { deadline }: Cal
   const { job, output } = cursor;
   const plan = await readPlan<ScorePlan>(place, job);
   const layout = await readLayout(place, job);
-  const unseen = plan.scoredColumns.map(() => 0);
-  const sections: Section[] = [Buffer.from(`${plan.header.map(csvCell).join(",")}\n`)];
+  const features = plan.expected.columns.map((name) => ({ name }));
+  const writer = await tableWriter(plan.scores);
+  const all: Scored = { stretches: [], unseen: features.map(() => 0), skipped: noSkippedRows() };
+  const { unseen, skipped } = all;
+  const sections: Section[] = [writer.opening()];
   for await (const stored of readAhead(layout.partitions.keys(), 16, (unit) => store.read(scoredAddress(job, unit)))) {
     const scored = fromJson<Scored>(stored);
     for (const feature of unseen.keys()) unseen[feature] += scored.unseen[feature];
-    sections.push({ address: scoresAddress(job, sections.length - 1), length: scored.bytes });
+    addSkipped(skipped, scored.skipped);
+    all.stretches.push(...scored.stretches);
+    sections.push({
+      address: scoresAddress(job, sections.length - 1),
+      length: scored.stretches.reduce((sum, { bytes }) => sum + bytes, 0),
+    });
   }
+  sections.push(writer.closing(all.stretches));
 
   const condition = async (): Promise<{ replacing: string | null } | undefined> => {
     const replacing = (await store.stat(output))?.version ?? null;
@@ -67,17 +79,19 @@ export async function commit(place: Workplace, cursor: Cursor, { deadline }: Cal
     throw error;
   }
 
-  const features = plan.scoredColumns.map((name) => ({ name }));
+  const notes = [...unseenWarnings(features, unseen, "cell"), ...skippedWarnings(skipped, "row")];
   const result: ScoreResult = {
     output,
-    rows: layout.rows.data,
+    rows: layout.rows.data - skipped.count,
     modelHash: plan.modelHash,
     unseenCategories: Object.fromEntries(
       features.flatMap(({ name }, at) => (unseen[at] > 0 ? [[name, unseen[at]]] : [])),
     ),
     skippedFiles: plan.skipped,
-    warnings: unseenWarnings(features, unseen, "cell"),
+    skippedRows: skipped,
+    dialects: describeDialects(layout),
+    warnings: [...layout.warnings, ...notes],
   };
   await store.write(resultAddress(job), toJson(result));
-  return { ...cursor, next: "Done", lanes: [], draft: undefined, rows: result.rows, notes: result.warnings };
+  return { ...cursor, next: "Done", lanes: [], draft: undefined, rows: result.rows, notes };
 }

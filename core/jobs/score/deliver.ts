@@ -1,7 +1,7 @@
 import type { Cursor } from "../cursor.js";
 import { fromJson, keyOf, toJson } from "../envelope.js";
 import { readAhead } from "../read-ahead.js";
-import { ranges } from "../scan/inputs.js";
+import { ranges } from "../scan/source.js";
 import { type Store, type WriteOptions, within } from "../store.js";
 
 /** A stretch of the output: bytes at hand, or a stored object. */

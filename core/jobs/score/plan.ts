@@ -2,13 +2,16 @@ import { InputError, quote } from "../../errors.js";
 import { checkModel } from "../../model/check.js";
 import type { ModelFile } from "../../model/format.js";
 import { ColumnIndex } from "../../table/columns.js";
+import { formatOfName, type OutputColumn, type OutputTable } from "../../table/table-writer.js";
 import { capacityFor, type Engine } from "../capacity.js";
 import type { Cursor } from "../cursor.js";
 import { keyOf, sha256, toJson } from "../envelope.js";
 import { readModelText } from "../model-folder.js";
-import type { ScoreJob } from "../options.js";
-import { listInputs } from "../scan/inputs.js";
+import { readingOptions, type ScoreJob } from "../options.js";
+import { type ReadingFile, readReadingFile } from "../reading-file.js";
+import { folderColumns, listInputs } from "../scan/inputs.js";
 import { distinctHeaders, type Layout } from "../scan/layout.js";
+import { resolveReading } from "../scan/reading-options.js";
 import { planAddress, planScan, type ScanPlan, startIndex } from "../scan/scan-plan.js";
 import { type Store, within } from "../store.js";
 
@@ -16,40 +19,75 @@ export interface ScorePlan extends ScanPlan {
   readonly kind: "score";
   readonly data: string;
   readonly keep: readonly string[];
-  /** The header of the scores. */
-  readonly header: readonly string[];
-  readonly scoredColumns: readonly string[];
+  readonly scores: OutputTable;
   readonly modelHash: string;
 }
 
 /** A run scores with its own copy, so a model that is replaced meanwhile changes nothing. */
 export const modelCopyAddress = (job: string): string => within(job, "model.json");
 
-function headerFor({ classes = [] }: ModelFile, keep: readonly string[]): string[] {
-  const header = [...keep, "prediction", ...classes.map((name) => `probability_${name}`)];
-  const repeated = header.find((name, at) => header.indexOf(name) < at);
-  if (repeated !== undefined)
-    throw new InputError(`Option keep would give the scores two columns named ${quote(repeated)}.`);
-  return header;
+/** A folder, or a bucket alone, gets a file of this name. */
+export function scoresFile({ output, outputFormat = "csv" }: ScoreJob): string {
+  return /\/$|^s3:\/\/[^/]+$/.test(output) ? within(output, `scores.${outputFormat}`) : output;
+}
+
+function columnsFor({ classes }: ModelFile, keep: readonly string[]): OutputColumn[] {
+  const columns: OutputColumn[] = [
+    ...keep.map((name) => ({ name, type: "text" }) as const),
+    { name: "prediction", type: classes ? "text" : "number" },
+    ...(classes ?? []).map((name) => ({ name: `probability_${name}`, type: "number" }) as const),
+  ];
+  const repeated = columns.find(({ name }, at) => columns.findIndex((other) => other.name === name) < at);
+  if (repeated) throw new InputError(`Option keep would give the scores two columns named ${quote(repeated.name)}.`);
+  return columns;
+}
+
+/** What the training data says about files that do not say it themselves. */
+function expectations(
+  model: ModelFile,
+  trained: ReadingFile | undefined,
+  given: readonly string[] | undefined,
+): Pick<ScanPlan, "expected" | "fallback"> {
+  const columns = model.features.map(({ name }) => name);
+  const all = given ?? trained?.columns ?? (columns.length === 1 ? columns : undefined);
+  const wanted = new Set(columns);
+  const features = all?.filter((name) => wanted.has(name));
+  const without = (...names: unknown[]): string[] => (all ?? []).filter((name) => !names.includes(name));
+  const orders = all && features && [all, without(model.label), without(model.label, trained?.weight), features];
+  const { format, decimalMark, dateOrder, encoding } = trained ?? {};
+  return {
+    expected: { columns, orders, scoring: true, format },
+    fallback: {
+      decimalMark,
+      dateOrder,
+      features,
+      codePage: encoding?.toLowerCase().startsWith("utf") ? undefined : encoding,
+    },
+  };
 }
 
 export async function planScoring(store: Store, engine: Engine, options: ScoreJob, from: Cursor): Promise<Cursor> {
-  const { data, keep } = options;
+  const { data, keep, escapeFormulas } = options;
   const { address, text } = await readModelText(store, options.model);
   const model = checkModel(text, address);
-  const output = options.output.endsWith("/") ? within(options.output, "scores.csv") : options.output;
+  const modelHash = sha256(text);
+  const output = scoresFile(options);
   const inputs = await listInputs(store, data, "data", output);
   if (output === address || inputs.files.some((file) => file.address === output)) {
     throw new InputError(`The scores would overwrite their own input, ${output}.`);
   }
+  // Only the model's columns are read, so folders above the named one can do no harm.
+  const files = inputs.files.map((file) => ({ ...file, folders: folderColumns(file.address) }));
+  const { reading } = await resolveReading(store, readingOptions(options));
   const plan: ScorePlan = {
     kind: "score",
-    ...planScan(capacityFor(engine, options), options.partitions, [inputs]),
+    ...planScan(capacityFor(engine, options), options.partitions, [{ ...inputs, files }]),
+    reading: { ...reading, missing: reading.missing ?? model.missing },
+    ...expectations(model, await readReadingFile(store, address, modelHash), reading.columnNames),
     data,
     keep,
-    header: headerFor(model, keep),
-    scoredColumns: model.features.map(({ name }) => name),
-    modelHash: sha256(text),
+    scores: { format: options.outputFormat ?? formatOfName(output), columns: columnsFor(model, keep), escapeFormulas },
+    modelHash,
   };
   const job = within(engine.work, "jobs", keyOf(plan, engine.codeVersion, from.generation));
   await store.write(modelCopyAddress(job), Buffer.from(text));
@@ -61,8 +99,8 @@ export async function planScoring(store: Store, engine: Engine, options: ScoreJo
 export function checkScoredTable(plan: ScorePlan, layout: Layout): void {
   if (layout.files.length === 0) throw new InputError(`${plan.data} has no header and no rows.`);
   for (const { file, columns } of distinctHeaders(layout, "data")) {
-    const index = new ColumnIndex(file, columns);
-    for (const name of plan.scoredColumns) index.require(name, "a feature of the model");
-    for (const name of plan.keep) index.require(name, "named in `keep`");
+    const index = new ColumnIndex(file, columns, plan.expected.columns);
+    for (const name of plan.expected.columns) index.require(name, "a feature of the model");
+    for (const name of plan.keep) index.requireAny(name, "named in `keep`");
   }
 }

@@ -1,14 +1,11 @@
-import type { ModelFile } from "../../model/format.js";
-import { likeliest, probabilitiesOf } from "../../model/link.js";
-import { Predictor } from "../../model/predictor.js";
-import type { Batch } from "../../table/batch.js";
-import { csvCell } from "../../table/delimited-writer.js";
-import { categoryReader, requireNumbers } from "../../table/read-column.js";
+import { type Cells, tableWriter } from "../../table/table-writer.js";
 import { fromJson, toJson } from "../envelope.js";
-import { readPieces } from "../scan/read-rows.js";
+import { noSkippedRows, type SkippedRows } from "../scan/bad-rows.js";
+import { type RowReading, readPieces } from "../scan/read-rows.js";
 import { readPlan } from "../scan/scan-plan.js";
 import { within } from "../store.js";
 import type { Workplace } from "../workplace.js";
+import { BatchScorer } from "./batch-scorer.js";
 import { modelCopyAddress, type ScorePlan } from "./plan.js";
 
 export const scoresAddress = (job: string, unit: number): string => within(job, "scores", unit);
@@ -16,69 +13,61 @@ export const scoredAddress = (job: string, unit: number): string => within(job, 
 
 /** Stored once a partition's scores are. */
 export interface Scored {
-  readonly bytes: number;
+  readonly stretches: { readonly bytes: number; readonly note?: unknown }[];
   /** For each feature, the cells with a category that training did not see. */
-  readonly unseen: readonly number[];
+  readonly unseen: number[];
+  readonly skipped: SkippedRows;
 }
 
-/** Reads batches by the model's schema, and writes their scores as lines of CSV. */
-class BatchScorer {
-  private readonly predictor: Predictor;
-  private readonly readers: readonly (ReturnType<typeof categoryReader> | undefined)[];
-  private readonly classCells: readonly string[] | undefined;
+/** A Parquet row group should not be small, while lines can go out as they come. */
+const ROW_GROUP_ROWS = 65536;
 
-  constructor(private readonly model: ModelFile) {
-    this.predictor = new Predictor(model);
-    this.readers = model.features.map((feature) =>
-      feature.type === "category" ? categoryReader(feature.categories, 0, Number.NaN) : undefined,
-    );
-    this.classCells = model.classes?.map(csvCell);
-  }
-
-  lines(batch: Batch, featureColumns: readonly number[], keptColumns: readonly number[], unseen: number[]): string {
-    const { model, classCells } = this;
-    const columns = featureColumns.map((column, feature) => {
-      const values = new Float64Array(batch.rows);
-      const read = this.readers[feature];
-      if (read) unseen[feature] += read(batch, column, values);
-      else values.set(requireNumbers(batch, column, model.features[feature].name));
-      return values;
-    });
-    const margins = this.predictor.margins(columns, batch.rows);
-    const outputs = model.baseMargins.length;
-    let text = "";
-    for (let row = 0; row < batch.rows; row++) {
-      for (const column of keptColumns) text += `${csvCell(batch.text(column, row))},`;
-      if (classCells) {
-        const probabilities = probabilitiesOf(margins.subarray(row * outputs, (row + 1) * outputs));
-        text += `${classCells[likeliest(probabilities)]},${probabilities.join(",")}\n`;
-      } else text += `${margins[row]}\n`;
-    }
-    return text;
-  }
-}
+const joined = (batches: readonly Cells[]): Cells =>
+  batches.length === 1
+    ? batches[0]
+    : batches[0].map((_, column) => batches.flatMap((cells) => [...cells[column]]) as string[]);
 
 /** Predict: scores one partition, a piece at a time. */
 export async function predictUnit(place: Workplace, job: string, unit: number): Promise<Uint8Array> {
-  const plan = await readPlan<ScorePlan>(place, job);
+  const { expected, keep, scores, modelHash } = await readPlan<ScorePlan>(place, job);
   const scorer = await place.remember(
-    plan.modelHash,
+    modelHash,
     async () => new BatchScorer(fromJson(await place.store.read(modelCopyAddress(job)))),
   );
-  const scored = { bytes: 0, unseen: plan.scoredColumns.map(() => 0) };
-  const pending: Uint8Array[] = [];
-  const pieces = readPieces(place, job, unit, (index) => {
-    const features = plan.scoredColumns.map((name) => index.require(name, "a feature of the model"));
-    const kept = plan.keep.map((name) => index.require(name, "named in `keep`"));
-    return (batch) => pending.push(Buffer.from(scorer.lines(batch, features, kept, scored.unseen)));
-  });
+  const writer = await tableWriter(scores);
+  const scored: Scored = { stretches: [], unseen: expected.columns.map(() => 0), skipped: noSkippedRows() };
+  const isColumnar = scores.format === "parquet";
+  const ready: Uint8Array[] = [];
+  let waiting = { batches: [] as Cells[], rows: 0 };
+  const encode = (): void => {
+    const { bytes, note } = writer.encode(joined(waiting.batches));
+    const earlier = isColumnar ? 0 : (scored.stretches.pop()?.bytes ?? 0);
+    scored.stretches.push({ bytes: earlier + bytes.length, note });
+    ready.push(bytes);
+    waiting = { batches: [], rows: 0 };
+  };
+  const reading: RowReading = {
+    columns: expected.columns,
+    open(index) {
+      const features = expected.columns.map((name) => index.require(name, "a feature of the model"));
+      const kept = keep.map((name) => index.requireAny(name, "named in `keep`"));
+      return {
+        screen: (batch) => scorer.read(batch, features),
+        visit(batch) {
+          const texts = kept.map((column) => Array.from({ length: batch.rows }, (_, row) => batch.text(column, row)));
+          waiting.batches.push([...texts, ...scorer.score(scorer.read(batch, features, scored.unseen), batch.rows)]);
+          waiting.rows += batch.rows;
+          if (!isColumnar || waiting.rows >= ROW_GROUP_ROWS) encode();
+        },
+      };
+    },
+  };
   async function* chunks(): AsyncGenerator<Uint8Array> {
-    for await (const _piece of pieces) {
-      const chunk = Buffer.concat(pending.splice(0));
-      scored.bytes += chunk.length;
-      yield chunk;
-    }
+    for await (const _piece of readPieces(place, job, unit, reading, scored.skipped))
+      yield Buffer.concat(ready.splice(0));
+    if (waiting.rows > 0) encode();
+    yield* ready;
   }
   await place.store.write(scoresAddress(job, unit), chunks());
-  return toJson(scored satisfies Scored);
+  return toJson(scored);
 }

@@ -1,7 +1,7 @@
 import { chooseCuts } from "../../bins/cuts.js";
 import { chooseCategories, MOST_CATEGORIES } from "../../bins/dictionary.js";
 import { type BinnedFeature, binsOf, inContentOrder, valueBinsFor } from "../../bins/features.js";
-import { count, quote } from "../../errors.js";
+import { InputError } from "../../errors.js";
 import type { Kernels } from "../../kernels/kernels.js";
 import { startingPoint } from "../../learn/objectives.js";
 import { bytesPerRow } from "../../learn/partition-learner.js";
@@ -12,21 +12,24 @@ import type { Cursor } from "../cursor.js";
 import { asDoubles, toJson, unpack } from "../envelope.js";
 import type { LearningOptions } from "../options.js";
 import { readAhead } from "../read-ahead.js";
+import { addSkipped, noSkippedRows, type SkippedRows, skippedWarnings } from "../scan/bad-rows.js";
 import { type Layout, readLayout } from "../scan/layout.js";
 import { checkPartitionSize } from "../scan/partitioning.js";
 import { readPlan } from "../scan/scan-plan.js";
 import type { Workplace } from "../workplace.js";
-import { ColumnProfile, judgeMixedColumn } from "./column-profile.js";
-import { judgeLabels, type LabelProfile, mergeLabelProfiles } from "./label-profile.js";
+import { ColumnProfile } from "./column-profile.js";
+import { recountFor, typeOf } from "./column-types.js";
+import { columnWarnings } from "./column-warnings.js";
+import { hasStrayLabels, judgeLabels, type LabelProfile, mergeLabelProfiles } from "./label-profile.js";
 import type { TrainPlan } from "./plan.js";
-import { type Profile, profileAddress, type Recount, recountAddress } from "./profile-step.js";
-import { featureNames } from "./roles.js";
+import { type Profile, profileAddress, readRecount, recountAddress } from "./profile-step.js";
+import { rolesOf } from "./roles.js";
 import { type Study, studyAddress } from "./study.js";
 
-interface Column {
-  readonly name: string;
-  readonly profile: ColumnProfile;
-  readonly samples: Float64Array[];
+interface Profiles {
+  readonly label: LabelProfile;
+  readonly skipped: SkippedRows;
+  readonly columns: readonly { readonly profile: ColumnProfile; readonly samples: Float64Array[] }[];
 }
 
 async function mergeProfiles(
@@ -34,24 +37,31 @@ async function mergeProfiles(
   { job, position }: Cursor,
   layout: Layout,
   names: readonly string[],
-): Promise<{ label: LabelProfile; columns: Column[] }> {
-  const columns = names.map((name): Column => ({ name, profile: new ColumnProfile(), samples: [] }));
+): Promise<Profiles> {
+  const columns = names.map((name) => ({ profile: new ColumnProfile(name), samples: [] as Float64Array[] }));
   const units = layout.partitions.filter(({ set }) => set === "data").keys();
+  const skipped = noSkippedRows();
   let label: LabelProfile | undefined;
   for await (const bytes of readAhead(units, 16, (unit) => place.store.read(profileAddress(job, unit, position)))) {
     const { header, attachments } = unpack<Profile>(bytes);
     label = label ? mergeLabelProfiles(label, header.label) : header.label;
+    addSkipped(skipped, header.skipped);
     for (const [feature, column] of columns.entries()) {
       column.profile.merge(header.columns[feature]);
-      column.samples.push(asDoubles(attachments[feature]));
+      // A copy, since a view would keep the partition's counts of words alive.
+      column.samples.push(asDoubles(attachments[feature]).slice());
     }
   }
-  return { label: label as LabelProfile, columns };
+  return { label: label as LabelProfile, skipped, columns };
 }
 
-function binColumn(kernels: Kernels, { name, profile, samples }: Column, maxBins: number): BinnedFeature {
-  if (profile.words.size > 0)
-    return { name, type: "category", categories: chooseCategories(profile.words, MOST_CATEGORIES) };
+function binColumn(
+  kernels: Kernels,
+  { profile, samples }: Profiles["columns"][number],
+  maxBins: number,
+): BinnedFeature {
+  const [{ name }, type] = [profile, typeOf(profile)];
+  if (type === "category") return { name, type, categories: chooseCategories(profile.words, MOST_CATEGORIES) };
   // With the extremes, a rare flag gets its cut even if the sample missed it.
   const extremes = Float64Array.from(profile.smallest <= profile.largest ? [profile.smallest, profile.largest] : []);
   const size = samples.reduce((sum, sample) => sum + sample.length, extremes.length);
@@ -62,7 +72,7 @@ function binColumn(kernels: Kernels, { name, profile, samples }: Column, maxBins
       end += sample.byteLength;
     }
     kernels.call.sortDoubles(values, size, spare);
-    return { name, type: "number", cuts: chooseCuts(kernels.f64(values, size), valueBinsFor(maxBins)) };
+    return { name, type, cuts: chooseCuts(kernels.f64(values, size), valueBinsFor(maxBins)) };
   });
 }
 
@@ -80,18 +90,25 @@ export async function chooseBins(place: Workplace, cursor: Cursor): Promise<Curs
   const { job } = cursor;
   const plan = await readPlan<TrainPlan>(place, job);
   const layout = await readLayout(place, job);
-  const rows = layout.rows.data;
-  const { label, columns } = await mergeProfiles(place, cursor, layout, featureNames(plan, layout));
-  const { classes, summary } = judgeLabels(plan, label, rows);
+  const roles = rolesOf(plan, layout);
+  const { label, skipped, columns } = await mergeProfiles(place, cursor, layout, roles.features);
+  const rows = layout.rows.data - skipped.count;
+  if (rows === 0) throw new InputError(`Every row of ${plan.data} is bad. The first is ${skipped.reasons[0]}`);
 
-  const mixed = columns.filter(({ profile }) => profile.numbers > 0 && profile.words.size > 0);
-  if (mixed.length > 0) {
-    const warnings = mixed.map(({ name, profile }) => judgeMixedColumn(name, profile, rows));
-    const recount: Recount = { columns: mixed.map(({ name }) => name), warnings };
-    await place.store.write(recountAddress(job), toJson(recount));
-    return { ...cursor, next: "Profile", position: { round: 0, pass: 1 } };
+  const known = await readRecount(place, job, cursor.position);
+  const skipping = plan.reading.badRows === "skip";
+  const profiles = columns.map(({ profile }) => profile);
+  const recount =
+    skipping && hasStrayLabels(plan, label, rows)
+      ? { ...known, numericLabel: true }
+      : recountFor(profiles, known, skipping);
+  if (recount) {
+    const pass = cursor.position.pass + 1;
+    await place.store.write(recountAddress(job, pass), toJson(recount));
+    return { ...cursor, next: "Profile", position: { round: 0, pass } };
   }
 
+  const { classes, summary } = judgeLabels(plan, roles, label, rows);
   const features = columns.map((column) => binColumn(place.kernels, column, plan.learning.maxBins));
   const objective = !classes ? "squared" : classes.length === 2 ? "logistic" : "softmax";
   const problem: Problem = {
@@ -99,26 +116,28 @@ export async function chooseBins(place: Workplace, cursor: Cursor): Promise<Curs
     objective,
     features: inContentOrder(features),
     rows,
-    weighted: plan.columns.weight !== undefined,
+    // A skipped row keeps its place, with a weight of 0.
+    weighted: roles.weight !== undefined || skipping,
     ...startingPoint(place.kernels, objective, summary),
   };
   const warnings = [
-    ...(cursor.position.pass > 0 ? (await place.document<Recount>(recountAddress(job))).warnings : []),
-    ...columns
-      .filter(({ profile }) => profile.words.size > MOST_CATEGORIES)
-      .map(({ name, profile }) => {
-        const rarest = count(profile.words.size - MOST_CATEGORIES, "rarest category", "rarest categories");
-        return `Column ${quote(name)} has more than ${MOST_CATEGORIES} categories: its ${rarest} are read as missing.`;
-      }),
+    ...known.warnings,
+    ...columns.flatMap(({ profile, samples }) =>
+      columnWarnings(profile, samples, rows, [...roles.categorical, ...known.text].includes(profile.name)),
+    ),
+    ...skippedWarnings(skipped, "row"),
     ...precisionWarnings(summary, problem),
   ];
   const study: Study = {
     problem,
     classes,
+    label: roles.label,
+    dateOrder: known.dateOrder,
+    skipped,
     columns: features.map((feature, at) => ({
       name: feature.name,
       type: feature.type,
-      missing: columns[at].profile.missing,
+      missing: profiles[at].count("missing") + (feature.type === "category" ? 0 : profiles[at].count("placeholder")),
       bins: binsOf(feature) - 1,
     })),
     warnings,

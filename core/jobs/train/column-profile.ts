@@ -1,34 +1,81 @@
 import { count, InputError, quote } from "../../errors.js";
 import type { Batch } from "../../table/batch.js";
-import { toCategory, toNumber } from "../../table/values.js";
+import { readColumn } from "../../table/read-column.js";
+import { type Cell, toCategory } from "../../table/values.js";
 
-export interface Word {
+/** Counts are exact, so they take memory for each distinct word. */
+const MOST_WORDS = 2_000_000;
+
+export interface Sighting {
   readonly place: string;
   readonly text: string;
+  readonly problem?: string;
 }
 
-/** What a feature's cells are, in some of the rows. Counts are exact. */
+/** A cell's kind; what an unclear one needs settled; or the order of dates that one shows. */
+export type Trait = Exclude<Cell["kind"], "unclear"> | "decimalMark" | "dateOrder" | "dayFirst" | "monthFirst";
+
+export interface StoredColumnProfile extends Pick<ColumnProfile, "cells" | "first" | "smallest" | "largest"> {
+  readonly words: readonly (readonly [string, number])[];
+}
+
+function countIds(ids: Int32Array, distinct: number): { counts: Uint32Array; firstRows: Int32Array } {
+  const [counts, firstRows] = [new Uint32Array(distinct), new Int32Array(distinct)];
+  for (let row = 0; row < ids.length; row++) if (ids[row] >= 0 && counts[ids[row]]++ === 0) firstRows[ids[row]] = row;
+  return { counts, firstRows };
+}
+
+/** What a feature's cells are, in some of the rows. */
 export class ColumnProfile {
-  numbers = 0;
-  missing = 0;
-  /** Of the finite numbers. */
+  readonly cells: Partial<Record<Trait, number>> = {};
+  readonly first: Partial<Record<Trait, Sighting>> = {};
+  /** Of the finite values. */
   smallest = Number.MAX_VALUE;
   largest = -Number.MAX_VALUE;
+  /** Words and placeholders, as categories. */
   readonly words = new Map<string, number>();
-  firstWord: Word | undefined;
 
-  /** Counts every cell as a category. */
-  addText(batch: Batch, column: number): void {
-    const { ids, texts } = batch.words(column);
-    const counts = countIds(ids, texts.length);
-    for (const [id, text] of texts.entries()) this.addWord(toCategory(text), counts[id]);
+  constructor(readonly name: string) {}
+
+  count(...traits: Trait[]): number {
+    return traits.reduce((sum, trait) => sum + (this.cells[trait] ?? 0), 0);
   }
 
-  /** Counts numbers as such, and the rest as categories. Returns the numbers, with NaN for the rest. */
+  /** Counts every cell as a word. */
+  addText(batch: Batch, column: number): void {
+    const { ids, texts } = batch.words(column);
+    const { counts } = countIds(ids, texts.length);
+    for (const [id, text] of texts.entries()) {
+      const category = toCategory(text, batch.style);
+      this.tally(category === undefined ? "missing" : "word", counts[id]);
+      if (category !== undefined) this.addWord(category, counts[id]);
+    }
+  }
+
+  /** Counts each cell as what it is. Returns the values, with NaN for the cells that have none. */
   addMixed(batch: Batch, column: number): Float64Array {
-    const { values, others } = batch.numbers(column);
-    if (others > 0) this.addOthers(batch, column, values);
-    this.numbers += batch.rows - others;
+    const { values, ids, texts, cells } = readColumn(batch, column);
+    let plain = batch.rows;
+    if (ids) {
+      const { counts, firstRows } = countIds(ids, texts.length);
+      for (const [id, cell] of cells.entries()) {
+        const sight = (): Sighting => ({
+          place: batch.place(firstRows[id]),
+          text: texts[id],
+          problem: "problem" in cell ? cell.problem : undefined,
+        });
+        this.tally(cell.kind === "unclear" ? cell.option : cell.kind, counts[id], sight);
+        if (cell.kind === "date" && cell.shows) this.tally(cell.shows as Trait, counts[id], sight);
+        if (cell.kind === "word" || cell.kind === "placeholder")
+          this.addWord(toCategory(texts[id], batch.style) as string, counts[id]);
+        plain -= counts[id];
+      }
+      const read = cells.map((cell) => ("value" in cell ? cell.value : Number.NaN));
+      for (let row = 0; row < ids.length; row++) if (ids[row] >= 0) values[row] = read[ids[row]];
+    }
+    const firstPlain = (): number => ids?.indexOf(-1) ?? 0;
+    this.tally("number", plain, () => ({ place: batch.place(firstPlain()), text: batch.text(column, firstPlain()) }));
+
     let { smallest, largest } = this;
     for (let row = 0; row < values.length; row++) {
       const value = values[row];
@@ -42,62 +89,29 @@ export class ColumnProfile {
 
   /** Takes in later rows. */
   merge(later: StoredColumnProfile): void {
-    this.numbers += later.numbers;
-    this.missing += later.missing;
+    for (const trait of Object.keys(later.cells) as Trait[])
+      this.tally(trait, later.cells[trait] ?? 0, () => later.first[trait]);
     this.smallest = Math.min(this.smallest, later.smallest);
     this.largest = Math.max(this.largest, later.largest);
-    this.firstWord ??= later.firstWord;
     for (const [word, cells] of later.words) this.addWord(word, cells);
   }
 
   toJSON(): StoredColumnProfile {
-    return { ...this, words: [...this.words] };
+    const { cells, first, smallest, largest } = this;
+    return { cells, first, smallest, largest, words: [...this.words] };
   }
 
-  private addOthers(batch: Batch, column: number, values: Float64Array): void {
-    const { ids, texts } = batch.otherWords(column);
-    const counts = countIds(ids, texts.length);
-    const parsed = texts.map(toNumber);
-    for (const [id, value] of parsed.entries()) {
-      if (value === undefined) {
-        this.firstWord ??= { place: batch.place(ids.indexOf(id)), text: texts[id] };
-        this.addWord(toCategory(texts[id]), counts[id]);
-      } else if (Number.isNaN(value)) this.missing += counts[id];
-      else this.numbers += counts[id];
-    }
-    for (let row = 0; row < ids.length; row++) if (ids[row] >= 0) values[row] = parsed[ids[row]] ?? Number.NaN;
+  private tally(trait: Trait, cells: number, sight?: () => Sighting | undefined): void {
+    if (cells === 0) return;
+    this.cells[trait] = this.count(trait) + cells;
+    this.first[trait] ??= sight?.();
   }
 
-  private addWord(word: string | undefined, cells: number): void {
-    if (word === undefined) this.missing += cells;
-    else this.words.set(word, (this.words.get(word) ?? 0) + cells);
-  }
-}
-
-export interface StoredColumnProfile extends Pick<ColumnProfile, "numbers" | "missing" | "smallest" | "largest"> {
-  readonly words: readonly (readonly [string, number])[];
-  readonly firstWord?: Word;
-}
-
-function countIds(ids: Int32Array, distinct: number): Uint32Array {
-  const counts = new Uint32Array(distinct);
-  for (let row = 0; row < ids.length; row++) if (ids[row] >= 0) counts[ids[row]]++;
-  return counts;
-}
-
-/**
- * Judges a column that holds both numbers and words. A few words among numbers are a mistake, and an error.
- * Otherwise all its cells are categories, and the warning that says so is returned.
- */
-export function judgeMixedColumn(name: string, profile: ColumnProfile, rows: number): string {
-  const words = rows - profile.numbers - profile.missing;
-  const { place, text } = profile.firstWord as Word;
-  const mixture = `${count(profile.numbers, "number")} and ${count(words, "word")}`;
-  if (profile.numbers > words && words <= Math.max(2, profile.numbers / 9)) {
+  private addWord(word: string, cells: number): void {
+    this.words.set(word, (this.words.get(word) ?? 0) + cells);
+    if (this.words.size <= MOST_WORDS) return;
     throw new InputError(
-      `${place}, column ${quote(name)}: ${quote(text)} is not a number, in a column of ${mixture}. ` +
-        "Correct it, or name the column in `categorical` or `ignore`.",
+      `Column ${quote(this.name)} has more than the limit of ${count(MOST_WORDS, "distinct word")}. If it is an id, name it in \`ignore\`.`,
     );
   }
-  return `Column ${quote(name)} holds ${mixture}, such as ${quote(text)} (${place}). It is read as categories.`;
 }

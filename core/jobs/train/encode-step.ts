@@ -3,8 +3,9 @@ import { codeBytesOf } from "../../bins/features.js";
 import { BinnedPartition } from "../../bins/partition.js";
 import { quote, quoteList } from "../../errors.js";
 import type { Batch } from "../../table/batch.js";
-import { cellError } from "../../table/read-column.js";
+import { readValues } from "../../table/read-column.js";
 import { toJson } from "../envelope.js";
+import type { SkippedRows } from "../scan/bad-rows.js";
 import { readLayout } from "../scan/layout.js";
 import { readRows } from "../scan/read-rows.js";
 import { readPlan } from "../scan/scan-plan.js";
@@ -12,58 +13,74 @@ import { within } from "../store.js";
 import type { Workplace } from "../workplace.js";
 import { readClasses, readLabels, readWeights } from "./labels.js";
 import type { TrainPlan } from "./plan.js";
+import { rolesOf } from "./roles.js";
 import { readStudy } from "./study.js";
 
 export const partitionAddress = (job: string, unit: number): string => within(job, "partitions", unit);
-/** For a validation partition: each feature's cells with a category that training did not see. */
-export const unseenAddress = (job: string, unit: number): string => within(job, "unseen", `${unit}.json`);
+export const validationNoteAddress = (job: string, unit: number): string => within(job, "validation", `${unit}.json`);
 
-function labelEncoder(
-  name: string,
-  classes?: readonly string[],
-): (batch: Batch, column: number, out: Float64Array) => void {
-  const positions = new Map(classes?.map((className, position) => [className, position]));
-  return (batch, column, out) => {
-    const refuse = (row: number, label: string, reason: string): never => {
-      throw cellError(batch, row, name, `the label ${quote(label)} ${reason}.`);
-    };
-    if (!classes) out.set(readLabels(batch, column, name, (row, word) => refuse(row, word, "is not a number")));
-    else {
-      const unknown = `is not among the training classes, ${quoteList(classes)}`;
-      readClasses(batch, column, name, out, (label, row) => positions.get(label) ?? refuse(row, label, unknown));
-    }
-  };
+/** What a validation partition held. Profile has counted the same for the training rows. */
+export interface ValidationNote {
+  /** For each feature, the cells with a category that training did not see. */
+  readonly unseen: readonly number[];
+  readonly skipped: SkippedRows;
+}
+
+function labelReader(name: string, classes?: readonly string[]): (batch: Batch, column: number) => Float64Array {
+  if (!classes) return (batch, column) => readLabels(batch, column, name);
+  const positions = new Map(classes.map((className, position) => [className, position]));
+  const encode = (label: string): number | string =>
+    positions.get(label) ?? `the label ${quote(label)} is not among the training classes, ${quoteList(classes)}.`;
+  return (batch, column) => readClasses(batch, column, name, encode);
 }
 
 /** Encode: parses one partition into bin codes and stores it. The caller owns the result. */
 export async function encodeUnit(place: Workplace, job: string, unit: number): Promise<BinnedPartition> {
   const { kernels, store } = place;
-  const { label, weight } = (await readPlan<TrainPlan>(place, job)).columns;
-  const { rows, set } = (await readLayout(place, job)).partitions[unit];
-  const { problem, classes } = await readStudy(place, job);
+  const layout = await readLayout(place, job);
+  const { label, weight, all } = rolesOf(await readPlan<TrainPlan>(place, job), layout);
+  const { rows, set } = layout.partitions[unit];
+  const { problem, classes, dateOrder } = await readStudy(place, job);
   const { features, weighted } = problem;
-  const encodeLabels = labelEncoder(label, classes);
+  const labelsOf = labelReader(label, classes);
   const encoders = features.map((feature) => featureEncoder(kernels, feature));
   const unseen = features.map(() => 0);
   const partition = new BinnedPartition(kernels, { rows, weighted, features });
   try {
-    await readRows(place, job, unit, (index) => {
-      const columns = features.map(({ name }) => index.require(name, "a feature"));
-      return (batch, first) => {
-        encodeLabels(batch, index.require(label, "the label"), kernels.f64(partition.labels + 8 * first, batch.rows));
-        if (weight !== undefined) {
-          // A validation file without the column counts each row once.
-          const [column, weights] = [index.find(weight), kernels.f64(partition.weights + 8 * first, batch.rows)];
-          if (column === undefined) weights.fill(1);
-          else weights.set(readWeights(batch, column, weight));
-        }
-        for (const [feature, encoder] of encoders.entries()) {
-          const codes = partition.columns[feature] + first * codeBytesOf(features[feature]);
-          unseen[feature] += encoder.encode(batch, columns[feature], codes);
-        }
-      };
+    const skipped = await readRows(place, job, unit, {
+      columns: all,
+      dateOrder,
+      open(index) {
+        const labelColumn = index.require(label, "the label");
+        const columns = features.map(({ name }) => index.require(name, "a feature"));
+        // A validation file without the column counts each row once.
+        const weightColumn = weight === undefined ? undefined : index.find(weight);
+        const weightsOf = (batch: Batch): ArrayLike<number> =>
+          weightColumn === undefined ? [] : readWeights(batch, weightColumn, weight as string);
+        return {
+          screen(batch) {
+            labelsOf(batch, labelColumn);
+            weightsOf(batch);
+            for (const [at, { name, type }] of features.entries())
+              if (type !== "category") readValues(batch, columns[at], name, type);
+          },
+          visit(batch, first) {
+            kernels.write(partition.labels + 8 * first, labelsOf(batch, labelColumn));
+            if (weighted)
+              kernels
+                .f64(partition.weights + 8 * first, batch.rows)
+                .fill(1)
+                .set(weightsOf(batch));
+            for (const [feature, encoder] of encoders.entries()) {
+              const codes = partition.columns[feature] + first * codeBytesOf(features[feature]);
+              unseen[feature] += encoder.encode(batch, columns[feature], codes);
+            }
+          },
+        };
+      },
     });
-    if (set === "validation") await store.write(unseenAddress(job, unit), toJson(unseen));
+    if (set === "validation")
+      await store.write(validationNoteAddress(job, unit), toJson({ unseen, skipped } satisfies ValidationNote));
     await store.write(partitionAddress(job, unit), partition.bytes());
     return partition;
   } catch (error) {

@@ -1,7 +1,7 @@
 import type { Round } from "../../learn/booster.js";
 import { fromJson, toJson } from "../envelope.js";
 import { readAhead } from "../read-ahead.js";
-import { MissingObject, type Store, within } from "../store.js";
+import { IMMUTABLE, MissingObject, type Store, within } from "../store.js";
 
 // Finished rounds are objects named `v1-FIRST-END.json`. They may overlap, since a round is the same
 // whoever wrote it.
@@ -19,7 +19,7 @@ export async function appendRounds(
   rounds: readonly Round[],
 ): Promise<void> {
   if (rounds.length > 0)
-    await store.write(within(journal, `v1-${first}-${first + rounds.length}.json`), toJson(rounds));
+    await store.write(within(journal, `v1-${first}-${first + rounds.length}.json`), toJson(rounds), IMMUTABLE);
 }
 
 /** One listing of a job's finished rounds. */

@@ -11,14 +11,14 @@ import {
 } from "../../kernels/exact-sum.js";
 import type { Kernels } from "../../kernels/kernels.js";
 import type { LabelSummary } from "../../learn/objectives.js";
+import { MOST_CLASSES } from "../../model/format.js";
 import type { Batch } from "../../table/batch.js";
 import { compareText } from "../../table/text-order.js";
-import { toNumber } from "../../table/values.js";
-import type { Word } from "./column-profile.js";
+import type { Sighting } from "./column-profile.js";
+import { areStray } from "./column-types.js";
 import { readClasses, readLabels } from "./labels.js";
 import type { TrainPlan } from "./plan.js";
-
-const MOST_CLASSES = 1000;
+import type { Roles } from "./roles.js";
 
 export interface LabelProfile {
   readonly weight: ExactSum;
@@ -34,28 +34,29 @@ export interface LabelProfile {
   /** How many labels other than 0 have each biased binary exponent. */
   readonly exponents: Readonly<Record<number, number>>;
   readonly numbers: number;
-  readonly firstWord?: Word;
+  readonly firstWord?: Sighting;
 }
 
 /** Gathers one partition's labels, as numbers and as classes, since only all rows can tell which they are. */
 export class LabelProfiler {
-  readonly weights: Float64Array;
+  /** A skipped row keeps a weight of 0. */
+  private readonly weights: Float64Array;
   private readonly labels: Float64Array;
   private readonly classOfRow: Float64Array;
   private readonly classes = new Map<string, number>();
   private numbers = 0;
-  private firstWord: Word | undefined;
+  private firstWord: Sighting | undefined;
 
   constructor(
     private readonly name: string,
     rows: number,
   ) {
-    this.weights = new Float64Array(rows).fill(1);
+    this.weights = new Float64Array(rows);
     this.labels = new Float64Array(rows);
     this.classOfRow = new Float64Array(rows);
   }
 
-  add(batch: Batch, column: number, first: number): void {
+  add(batch: Batch, column: number, first: number, weightsOf: (batch: Batch) => Float64Array | undefined): void {
     const { classes, name } = this;
     this.numbers += batch.rows;
     const labels = readLabels(batch, column, name, (row, text) => {
@@ -63,11 +64,13 @@ export class LabelProfiler {
       this.firstWord ??= { place: batch.place(row), text };
     });
     this.labels.set(labels, first);
+    this.weights.fill(1, first, first + batch.rows).set(weightsOf(batch) ?? [], first);
     if (classes.size > MOST_CLASSES) return;
-    readClasses(batch, column, name, this.classOfRow.subarray(first), (className) => {
+    const positions = readClasses(batch, column, name, (className) => {
       if (!classes.has(className)) classes.set(className, classes.size);
       return classes.get(className) as number;
     });
+    this.classOfRow.set(positions, first);
   }
 
   finish(kernels: Kernels, weighted: boolean): LabelProfile {
@@ -82,8 +85,8 @@ export class LabelProfiler {
     const terms = new Float64Array(labels.length);
     const classWeights = classes.size > MOST_CLASSES ? undefined : Array.from(classes, (): number[] => []);
     for (let row = 0; row < labels.length; row++) {
-      classWeights?.[this.classOfRow[row]].push(weights[row]);
       if (weights[row] === 0) continue;
+      classWeights?.[this.classOfRow[row]].push(weights[row]);
       const label = labels[row] || 0;
       if (label !== 0) exponents[exponentOf(Math.abs(label)) + 1023]++;
       terms[row] = label * weights[row];
@@ -144,36 +147,47 @@ function medianMagnitude({ exponents }: LabelProfile): number {
   return 0;
 }
 
-function isClassification({ columns, learning }: TrainPlan, profile: LabelProfile): boolean {
+/** Whether some labels are words where all should be numbers. */
+export function hasStrayLabels(
+  { learning: { task } }: TrainPlan,
+  { firstWord, numbers, classes }: LabelProfile,
+  rows: number,
+): boolean {
+  return (
+    firstWord !== undefined &&
+    (task === "regression" || (task === "auto" && classes?.length !== 2 && areStray(rows - numbers, numbers)))
+  );
+}
+
+function isClassification({ learning }: TrainPlan, { label }: Roles, profile: LabelProfile): boolean {
   if (learning.task === "classification") return true;
   const twoValued = learning.task === "auto" && profile.classes?.length === 2;
   if (!profile.firstWord || twoValued) return twoValued;
   if (learning.task === "auto" && profile.numbers === 0) return true;
   const { place, text } = profile.firstWord;
   const hint = "If the labels are classes, set `task` to classification.";
-  throw new InputError(`${place}, column ${quote(columns.label)}: the label ${quote(text)} is not a number. ${hint}`);
+  throw new InputError(`${place}, column ${quote(label)}: the label ${quote(text)} is not a number. ${hint}`);
 }
 
 /** Decides the task from all training labels. Classes are in order of number if all are numbers, else of text. */
 export function judgeLabels(
   plan: TrainPlan,
+  roles: Roles,
   profile: LabelProfile,
   rows: number,
 ): { classes?: string[]; summary: LabelSummary } {
-  const label = `The label ${quote(plan.columns.label)} in ${plan.data}`;
+  const label = `The label ${quote(roles.label)} in ${plan.data}`;
   const { smallest, largest, smallestWeight, largestWeight } = profile;
   const [weight, sum, absoluteSum] = [profile.weight, profile.sum, profile.absoluteSum].map(sumValue);
-  if (weight === 0)
-    throw new InputError(`Every weight in column ${quote(plan.columns.weight ?? "")} of ${plan.data} is 0.`);
+  if (weight === 0) throw new InputError(`Every weight in column ${quote(roles.weight ?? "")} of ${plan.data} is 0.`);
   const ranges = { smallest, largest, smallestWeight, largestWeight, typicalMagnitude: medianMagnitude(profile) };
   const summary = { rows, weight, sum, absoluteSum, ...ranges, classWeights: [] };
-  if (!isClassification(plan, profile)) return { summary };
+  if (!isClassification(plan, roles, profile)) return { summary };
 
   if (!profile.classes)
     throw new InputError(`${label} has more than the limit of ${count(MOST_CLASSES, "class", "classes")}.`);
   if (profile.classes.length < 2) throw new InputError(`${label} has only one class, ${quote(profile.classes[0][0])}.`);
-  const byNumber = (a: string, b: string): number =>
-    profile.firstWord ? 0 : Number(toNumber(a)) - Number(toNumber(b));
+  const byNumber = (a: string, b: string): number => (profile.firstWord ? 0 : Number(a) - Number(b));
   const sorted = [...profile.classes].sort(([a], [b]) => byNumber(a, b) || compareText(a, b));
   return {
     classes: sorted.map(([name]) => name),

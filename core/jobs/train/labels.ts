@@ -1,6 +1,6 @@
 import { quote } from "../../errors.js";
 import type { Batch } from "../../table/batch.js";
-import { cellError, readNumbers, requireNumbers } from "../../table/read-column.js";
+import { cellError, readColumn, readValues, rejectCell } from "../../table/read-column.js";
 import { toClass } from "../../table/values.js";
 
 // Within these limits a split's score, which squares a product of two sums, stays finite.
@@ -8,57 +8,64 @@ const LARGEST_LABEL = 1e60;
 const LARGEST_WEIGHT = 1e30;
 
 export function readWeights(batch: Batch, column: number, name: string): Float64Array {
-  const weights = requireNumbers(batch, column, name);
+  const weights = readValues(batch, column, name, "number");
   for (let row = 0; row < batch.rows; row++) {
     if (weights[row] >= 0 && weights[row] <= LARGEST_WEIGHT) continue;
-    if (Number.isNaN(weights[row])) throw cellError(batch, row, name, "the weight is missing.");
     const fault = weights[row] < 0 ? "negative" : `beyond the limit of ${LARGEST_WEIGHT}`;
-    throw cellError(batch, row, name, `the weight ${weights[row]} is ${fault}.`);
+    rejectCell(
+      batch,
+      row,
+      name,
+      Number.isNaN(weights[row]) ? "the weight is missing." : `the weight ${weights[row]} is ${fault}.`,
+    );
   }
   return weights;
 }
 
-/** The labels that are numbers. Each word is NaN, and is passed to `onWord`. */
+const missingLabel = (text: string): string =>
+  `the label is missing${text.trim() === "" ? "" : ` (${quote(text.trim())})`}.`;
+
+/** The labels that are numbers. Any other is NaN, and is passed to `onWord` or, without one, rejected. */
 export function readLabels(
   batch: Batch,
   column: number,
   name: string,
-  onWord: (row: number, word: string) => void,
+  onWord?: (row: number, word: string) => void,
 ): Float64Array {
-  const isWord = new Uint8Array(batch.rows);
-  const labels = readNumbers(batch, column, (row, word) => {
-    isWord[row] = 1;
-    onWord(row, word);
-  });
+  const { values, ids, texts, cells } = readColumn(batch, column);
   for (let row = 0; row < batch.rows; row++) {
-    if (isWord[row] || Math.abs(labels[row]) <= LARGEST_LABEL) continue;
-    if (Number.isNaN(labels[row])) throw missingLabel(batch, row, column, name);
-    throw cellError(batch, row, name, `the label ${labels[row]} is beyond the limit of ±${LARGEST_LABEL}.`);
+    const id = ids ? ids[row] : -1;
+    if (id >= 0) {
+      const cell = cells[id];
+      values[row] = cell.kind === "number" ? cell.value : Number.NaN;
+      if (cell.kind === "unclear" && cell.option === "decimalMark") throw cellError(batch, row, name, cell.problem);
+      if (cell.kind === "missing") rejectCell(batch, row, name, missingLabel(texts[id]));
+      else if (cell.kind !== "number" && onWord) onWord(row, texts[id]);
+      else if (cell.kind !== "number") rejectCell(batch, row, name, `the label ${quote(texts[id])} is not a number.`);
+    }
+    if (Math.abs(values[row]) > LARGEST_LABEL)
+      rejectCell(batch, row, name, `the label ${values[row]} is beyond the limit of ±${LARGEST_LABEL}.`);
   }
-  return labels;
+  return values;
 }
 
-function missingLabel(batch: Batch, row: number, column: number, name: string): Error {
-  const text = batch.text(column, row).trim();
-  return cellError(batch, row, name, `the label is missing${text === "" ? "" : ` (${quote(text)})`}.`);
-}
-
-/** Writes `encode` of each row's class to `out`. It runs once for each spelling, on the first row that has it. */
+/** Each row's class, as `encode` numbers it. That runs once for each spelling, and may answer with a problem instead. */
 export function readClasses(
   batch: Batch,
   column: number,
   name: string,
-  out: Float64Array,
-  encode: (name: string, row: number) => number,
-): void {
+  encode: (className: string) => number | string,
+): Float64Array {
   const { ids, texts } = batch.words(column);
-  const encoded: number[] = [];
+  const encoded = texts.map((text) => {
+    const className = toClass(text, batch.style);
+    return className === undefined ? missingLabel(text) : encode(className);
+  });
+  const classes = new Float64Array(batch.rows);
   for (let row = 0; row < batch.rows; row++) {
-    if (ids[row] === encoded.length) {
-      const className = toClass(texts[ids[row]]);
-      if (className === undefined) throw missingLabel(batch, row, column, name);
-      encoded.push(encode(className, row));
-    }
-    out[row] = encoded[ids[row]];
+    const result = encoded[ids[row]];
+    if (typeof result === "number") classes[row] = result;
+    else rejectCell(batch, row, name, result);
   }
+  return classes;
 }

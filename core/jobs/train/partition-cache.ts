@@ -18,7 +18,7 @@ import { readStudy } from "./study.js";
 
 /** Margins are worth more room on disk than codes: without them, every round since the checkpoint is replayed. */
 const SHARE_FOR_CODES = 0.7;
-/** After replaying so many rounds, a partition saves its margins, so that a call that times out has still gained. */
+/** After replaying so many rounds, a partition saves its margins, and the call may hand back. */
 const LONG_REPLAY = 32;
 
 /** The one work object that is replaced. It names its round, so any version of it is right or is seen not to serve. */
@@ -63,14 +63,14 @@ export class PartitionCache {
     else partition.free();
   }
 
-  /** Calls `answer` for each partition. Returns how many were in memory. */
+  /** Calls `answer` for each partition. Returns how many were in memory, or undefined if replaying ran past the deadline. */
   async visit(
     job: string,
     units: readonly number[],
     pass: Pass,
-    saveMargins: boolean,
+    { saveMargins, deadline }: { readonly saveMargins: boolean; readonly deadline: number },
     answer: (learner: PartitionLearner) => void,
-  ): Promise<number> {
+  ): Promise<number | undefined> {
     const view = await this.viewOf(job);
     const history = this.historyOf(view, pass);
     let warm = 0;
@@ -90,6 +90,7 @@ export class PartitionCache {
         if (!stays && codes?.fromStore && view.plan.capacity.remote) {
           await this.spill.write(job, partitionAddress(job, unit), codes.bytes, SHARE_FOR_CODES);
         }
+        if (replayed >= LONG_REPLAY && Date.now() > deadline && unit !== units.at(-1)) return undefined;
       } finally {
         if (!stays) learner.free();
       }

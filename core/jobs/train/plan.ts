@@ -1,8 +1,17 @@
+import { InputError } from "../../errors.js";
 import { capacityFor, type Engine } from "../capacity.js";
 import type { Cursor } from "../cursor.js";
 import { keyOf, toJson, toText } from "../envelope.js";
-import { type ColumnOptions, columnOptions, type LearningOptions, learningOptions, type TrainJob } from "../options.js";
+import {
+  type ColumnOptions,
+  columnOptions,
+  type LearningOptions,
+  learningOptions,
+  readingOptions,
+  type TrainJob,
+} from "../options.js";
 import { listInputs } from "../scan/inputs.js";
+import { resolveReading } from "../scan/reading-options.js";
 import { planAddress, planScan, type ScanPlan, startIndex } from "../scan/scan-plan.js";
 import { readIfPresent, type Store, within } from "../store.js";
 import { Journal } from "./journal.js";
@@ -29,9 +38,17 @@ export async function draftPlan(store: Store, engine: Engine, options: TrainJob)
   const inputs = [await listInputs(store, data, "data", output)];
   if (validation !== undefined) inputs.push(await listInputs(store, validation, "validation", output));
   const scan = planScan(capacityFor(engine, options), options.partitions, inputs);
-  const [columns, learning] = [columnOptions(options), learningOptions(options)];
-  const journal = within(engine.work, "trees", keyOf(scan.files, columns, learning));
-  return { kind: "train", ...scan, data, validation, columns, learning, journal, work: engine.work };
+  const [given, learning] = [columnOptions(options), learningOptions(options)];
+  const { reading, headerFile } = await resolveReading(store, readingOptions(options));
+  const columns = {
+    ...given,
+    label: given.label ?? headerFile?.names[0],
+    categorical: [...given.categorical, ...(headerFile?.categorical ?? [])],
+    ignore: [...given.ignore, ...(headerFile?.ignore ?? [])],
+  };
+  const expected = { columns: columns.label === undefined ? [] : [columns.label] };
+  const journal = within(engine.work, "trees", keyOf(scan.files, reading, columns, learning));
+  return { kind: "train", ...scan, reading, expected, data, validation, columns, learning, journal, work: engine.work };
 }
 
 /** Plan: stores the plan under a key that the same job always gets, which is what makes it resume. */
@@ -43,6 +60,9 @@ export async function startTraining(
   from: Cursor,
 ): Promise<Cursor> {
   const job = within(engine.work, "jobs", keyOf(plan, engine.codeVersion, from.generation));
+  if (from.journal !== undefined && from.journal !== keyOf(plan.journal)) {
+    throw new InputError(`The files of ${plan.data} changed or expired during the run. Run the job again.`);
+  }
   const pointer = unfinishedAddress(engine.work, output);
   const stored = await readIfPresent(store, pointer);
   const earlier = stored ? toText(stored) : plan.journal;
@@ -51,5 +71,5 @@ export async function startTraining(
   await store.write(planAddress(job), toJson(plan));
   await store.write(pointer, Buffer.from(plan.journal));
   const notes = changed ? ["Starting afresh: the data or the options differ from those of the unfinished run."] : [];
-  return { ...startIndex(from, plan, job, output), notes };
+  return { ...startIndex(from, plan, job, output), journal: keyOf(plan.journal), notes };
 }

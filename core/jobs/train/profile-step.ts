@@ -1,32 +1,35 @@
 import { randomKey } from "../../kernels/random.js";
+import type { Batch } from "../../table/batch.js";
+import { readValues } from "../../table/read-column.js";
 import type { Position } from "../cursor.js";
 import { pack } from "../envelope.js";
+import type { SkippedRows } from "../scan/bad-rows.js";
 import { type Partition, readLayout } from "../scan/layout.js";
 import { readRows } from "../scan/read-rows.js";
 import { readPlan } from "../scan/scan-plan.js";
 import { within } from "../store.js";
 import type { Workplace } from "../workplace.js";
 import { ColumnProfile, type StoredColumnProfile } from "./column-profile.js";
+import { NO_RECOUNT, type Recount } from "./column-types.js";
 import { type LabelProfile, LabelProfiler } from "./label-profile.js";
-import { readWeights } from "./labels.js";
+import { readLabels, readWeights } from "./labels.js";
 import type { TrainPlan } from "./plan.js";
-import { featureNames } from "./roles.js";
+import { rolesOf } from "./roles.js";
 
 /** Stored with an attachment for each feature: its sampled numbers. */
 export interface Profile {
   readonly label: LabelProfile;
+  readonly skipped: SkippedRows;
   readonly columns: readonly StoredColumnProfile[];
-}
-
-/** Columns that turned out to mix numbers and words. A second Profile counts their numbers as categories. */
-export interface Recount {
-  readonly columns: readonly string[];
-  readonly warnings: readonly string[];
 }
 
 export const profileAddress = (job: string, unit: number, { pass }: Position): string =>
   within(job, `profile-${pass}`, unit);
-export const recountAddress = (job: string): string => within(job, "recount.json");
+export const recountAddress = (job: string, pass: number): string => within(job, `recount-${pass}.json`);
+
+export async function readRecount(place: Workplace, job: string, { pass }: Position): Promise<Recount> {
+  return pass === 0 ? NO_RECOUNT : place.document(recountAddress(job, pass));
+}
 
 /** About 500 rows a bin, but no more than 128 MiB of values in all. */
 function sampleSize(features: number, maxBins: number): number {
@@ -50,39 +53,54 @@ export async function profileUnit(
 ): Promise<Uint8Array> {
   const plan = await readPlan<TrainPlan>(place, job);
   const layout = await readLayout(place, job);
-  const { label, weight, categorical } = plan.columns;
-  const recounted = position.pass > 0 ? (await place.document<Recount>(recountAddress(job))).columns : [];
-  const asText = new Set([...categorical, ...recounted]);
-  const names = featureNames(plan, layout);
+  const { label, weight, features: names, categorical, all } = rolesOf(plan, layout);
+  const recount = await readRecount(place, job, position);
+  const asText = new Set([...categorical, ...recount.text]);
   const rate = Math.min(1, sampleSize(names.length, plan.learning.maxBins) / layout.rows.data);
   const sampled = sampledRows(place, layout.partitions[unit], plan.learning.seed, rate);
 
   const labels = new LabelProfiler(label, layout.partitions[unit].rows);
-  const columns = names.map(() => new ColumnProfile());
+  const columns = names.map((name) => new ColumnProfile(name));
   const samples = names.map(() => new Float64Array(sampled.length));
   const sampleSizes = new Uint32Array(names.length);
   let nextSampled = 0;
-  await readRows(place, job, unit, (index) => {
-    const positions = names.map((name) => index.require(name, "a feature"));
-    return (batch, first) => {
-      labels.add(batch, index.require(label, "the label"), first);
-      if (weight !== undefined)
-        labels.weights.set(readWeights(batch, index.require(weight, "the weight"), weight), first);
-      const from = nextSampled;
-      while (nextSampled < sampled.length && sampled[nextSampled] < first + batch.rows) nextSampled++;
-      for (const [feature, column] of positions.entries()) {
-        if (asText.has(names[feature])) columns[feature].addText(batch, column);
-        else {
-          const values = columns[feature].addMixed(batch, column);
-          for (let at = from; at < nextSampled; at++) {
-            const value = values[sampled[at] - first];
-            if (!Number.isNaN(value)) samples[feature][sampleSizes[feature]++] = value;
-          }
+  const addFeatures = (batch: Batch, positions: readonly number[], first: number): void => {
+    while (nextSampled < sampled.length && sampled[nextSampled] < first) nextSampled++;
+    const from = nextSampled;
+    while (nextSampled < sampled.length && sampled[nextSampled] < first + batch.rows) nextSampled++;
+    for (const [feature, column] of positions.entries()) {
+      if (asText.has(names[feature])) columns[feature].addText(batch, column);
+      else {
+        const values = columns[feature].addMixed(batch, column);
+        for (let at = from; at < nextSampled; at++) {
+          const value = values[sampled[at] - first];
+          if (!Number.isNaN(value)) samples[feature][sampleSizes[feature]++] = value;
         }
       }
-    };
+    }
+  };
+  const skipped = await readRows(place, job, unit, {
+    columns: all,
+    dateOrder: recount.dateOrder,
+    open(index) {
+      const [labelColumn, ...others] = all.map((name) => index.require(name, "a column of the first file"));
+      const weightsOf = (batch: Batch): Float64Array | undefined =>
+        weight === undefined ? undefined : readWeights(batch, others[0], weight);
+      const positions = others.slice(-names.length);
+      return {
+        screen(batch) {
+          readLabels(batch, labelColumn, label, recount.numericLabel ? undefined : () => {});
+          weightsOf(batch);
+          for (const [name, type] of recount.typed) readValues(batch, index.require(name, "a feature"), name, type);
+        },
+        visit(batch, first) {
+          labels.add(batch, labelColumn, first, weightsOf);
+          addFeatures(batch, positions, first);
+        },
+      };
+    },
   });
-  const profile = { label: labels.finish(place.kernels, weight !== undefined), columns };
+  const profile = { label: labels.finish(place.kernels, weight !== undefined || skipped.count > 0), skipped, columns };
   return pack(
     profile,
     samples.map((sample, feature) => sample.subarray(0, sampleSizes[feature])),

@@ -7,15 +7,18 @@ import { type Call, type Cursor, resultAddress } from "../cursor.js";
 import { fromJson, sha256, toJson } from "../envelope.js";
 import { commitModel } from "../model-folder.js";
 import { readAhead } from "../read-ahead.js";
-import { type Layout, readLayout } from "../scan/layout.js";
+import type { ReadingFile } from "../reading-file.js";
+import { addSkipped, noSkippedRows, type SkippedRows, skippedWarnings } from "../scan/bad-rows.js";
+import { type DialectSummary, describeDialects, type Layout, readLayout } from "../scan/layout.js";
 import { readPlan } from "../scan/scan-plan.js";
 import { unseenWarnings } from "../unseen.js";
 import { dollarsFor, type Usage } from "../usage.js";
 import type { Workplace } from "../workplace.js";
-import { unseenAddress } from "./encode-step.js";
+import { type ValidationNote, validationNoteAddress } from "./encode-step.js";
 import { Journal } from "./journal.js";
 import { type TrainPlan, unfinishedAddress } from "./plan.js";
 import { absorbResults } from "./reducer.js";
+import { rolesOf } from "./roles.js";
 import { type ColumnSummary, readStudy, type Study } from "./study.js";
 
 /** The contents of `run.json`: how a model came about. */
@@ -39,24 +42,28 @@ export interface TrainResult {
   readonly partitions: number;
   readonly files: number;
   readonly skippedFiles: readonly string[];
+  readonly skippedRows: SkippedRows;
+  readonly skippedValidationRows: SkippedRows;
+  readonly dialects: readonly DialectSummary[];
   readonly columns: readonly ColumnSummary[];
   /** After each round. */
   readonly history: readonly (Losses & { readonly round: number })[];
 }
 
-function assembleModel(plan: TrainPlan, { problem, classes }: Study, rounds: readonly Round[]): ModelFile {
+function assembleModel(plan: TrainPlan, { problem, classes, label }: Study, rounds: readonly Round[]): ModelFile {
   const { task: _asked, ...options } = plan.learning;
   return {
     formatVersion: FORMAT_VERSION,
     algorithm: "boosting",
     task: classes ? "classification" : "regression",
     objective: problem.objective,
-    label: plan.columns.label,
+    label,
     classes,
+    missing: plan.reading.missing,
     options,
     baseMargins: problem.baseMargins,
     features: problem.features
-      .map((feature) => (feature.type === "number" ? { name: feature.name, type: feature.type } : feature))
+      .map((feature) => (feature.type === "category" ? feature : { name: feature.name, type: feature.type }))
       .sort((a, b) => compareText(a.name, b.name)),
     trees: rounds.flatMap(({ trees }) =>
       trees.map((tree, output) => ({ output, nodes: toModelNodes(tree, problem.features) })),
@@ -64,18 +71,39 @@ function assembleModel(plan: TrainPlan, { problem, classes }: Study, rounds: rea
   };
 }
 
-async function validationWarnings(
+async function validationNotes(
   place: Workplace,
   job: string,
   layout: Layout,
   { problem }: Study,
-): Promise<string[]> {
+): Promise<{ notes: string[]; skipped: SkippedRows }> {
   const units = [...layout.partitions.keys()].filter((unit) => layout.partitions[unit].set === "validation");
-  const unseen = problem.features.map(() => 0);
-  for await (const bytes of readAhead(units, 16, (unit) => place.store.read(unseenAddress(job, unit)))) {
-    for (const [feature, cells] of fromJson<number[]>(bytes).entries()) unseen[feature] += cells;
+  const [unseen, skipped] = [problem.features.map(() => 0), noSkippedRows()];
+  for await (const bytes of readAhead(units, 16, (unit) => place.store.read(validationNoteAddress(job, unit)))) {
+    const note = fromJson<ValidationNote>(bytes);
+    for (const [feature, cells] of note.unseen.entries()) unseen[feature] += cells;
+    addSkipped(skipped, note.skipped);
   }
-  return unseenWarnings(problem.features, unseen, "validation cell");
+  return {
+    notes: [
+      ...unseenWarnings(problem.features, unseen, "validation cell"),
+      ...skippedWarnings(skipped, "validation row"),
+    ],
+    skipped,
+  };
+}
+
+function readingFile(plan: TrainPlan, layout: Layout, study: Study, modelHash: string): ReadingFile {
+  const { format, columns, encoding, codePage, decimalMark, dateOrder = study.dateOrder } = layout.dialects[0];
+  return {
+    modelHash,
+    format,
+    columns: [...columns],
+    weight: rolesOf(plan, layout).weight,
+    encoding: codePage ?? encoding,
+    decimalMark,
+    dateOrder,
+  };
 }
 
 /** Publish: takes the final losses from Evaluate, and writes the model's folder. */
@@ -89,7 +117,7 @@ export async function publish(place: Workplace, cursor: Cursor, call: Call): Pro
   const model = assembleModel(plan, study, rounds);
   const text = formatModel(model);
   const modelHash = sha256(text);
-  const notes = await validationWarnings(place, job, layout, study);
+  const { notes, skipped } = await validationNotes(place, job, layout, study);
 
   const usage = call.usage?.();
   const run: TrainResult = {
@@ -97,22 +125,25 @@ export async function publish(place: Workplace, cursor: Cursor, call: Call): Pro
     output,
     task: model.task,
     classes: model.classes,
-    rows: layout.rows.data,
-    validationRows: layout.rows.validation,
+    rows: study.problem.rows,
+    validationRows: layout.rows.validation - skipped.count,
     rounds: rounds.length,
     metric: OBJECTIVES[model.objective].metric,
     trainingLoss: final.training,
     validationLoss: final.validation,
-    warnings: [...study.warnings, ...notes],
+    warnings: [...layout.warnings, ...study.warnings, ...notes],
     seconds: (Date.now() - cursor.startedAt) / 1000,
     usage: usage && { ...usage, dollars: dollarsFor(usage) },
     partitions: layout.partitions.filter(({ set }) => set === "data").length,
     files: plan.files.length,
     skippedFiles: plan.skipped,
+    skippedRows: study.skipped,
+    skippedValidationRows: skipped,
+    dialects: describeDialects(layout, study.dateOrder),
     columns: study.columns,
     history: rounds.map((_, at) => ({ round: at + 1, ...(rounds[at + 1]?.lossesBefore ?? final) })),
   };
-  const reading = { modelHash, ...layout.dialects[0] };
+  const reading = readingFile(plan, layout, study, modelHash);
   await commitModel(place.store, output, text, { "reading.json": reading, "run.json": run });
   await place.store.write(resultAddress(job), toJson(run));
   await place.store.remove(unfinishedAddress(plan.work, output));

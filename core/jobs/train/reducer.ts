@@ -7,6 +7,7 @@ import { LONGEST_TASK_SECONDS } from "../pace.js";
 import { allDone, readAhead } from "../read-ahead.js";
 import { readLayout } from "../scan/layout.js";
 import { readPlan } from "../scan/scan-plan.js";
+import { IMMUTABLE } from "../store.js";
 import type { Workplace } from "../workplace.js";
 import { answerAddress, passAddress, passPatience, shiftsOf, stateAddress, unpackResult, withSum } from "./exchange.js";
 import { appendRounds, Journal } from "./journal.js";
@@ -49,8 +50,8 @@ export async function handOver(
   const { job } = cursor;
   const { state, histograms } = booster.save();
   await allDone([
-    place.store.write(passAddress(job, position), toJson(booster.nextPass())),
-    place.store.write(stateAddress(job, position), pack(state, histograms)),
+    place.store.write(passAddress(job, position), toJson(booster.nextPass()), IMMUTABLE),
+    place.store.write(stateAddress(job, position), pack(state, histograms), IMMUTABLE),
   ]);
   warm.set(place, { job, booster, state: stateAddress(job, position) });
   const [plan, layout, { problem }] = await allDone([

@@ -7,41 +7,69 @@ import type { TrainPlan } from "./plan.js";
 /** Whole sums of 32-bit hessians fit an i64 up to here. */
 const MOST_ROWS = 2 ** 31 - 1;
 
-export function featuresAmong(columns: readonly string[], { label, weight, ignore }: TrainPlan["columns"]): string[] {
-  const others = new Set([label, weight, ...ignore, ""]);
-  return columns.filter((name) => !others.has(name));
+/** What each column is for, in the first file's spelling. */
+export interface Roles {
+  readonly label: string;
+  readonly weight?: string;
+  /** In text order. */
+  readonly features: readonly string[];
+  readonly categorical: readonly string[];
+  /** The label, the weight and the features. */
+  readonly all: readonly string[];
 }
 
-/** The names of the feature columns, in text order. A column without a name is an index, and is left out. */
-export function featureNames(plan: TrainPlan, layout: Layout): string[] {
-  return featuresAmong(distinctHeaders(layout, "data")[0].columns, plan.columns).sort(compareText);
+export function rolesIn({ columns: given }: TrainPlan, file: string, columns: readonly string[]): Roles {
+  if (given.label === undefined)
+    throw new InputError("Option label (--label) is required. It names the column to predict.");
+  const index = new ColumnIndex(file, columns, [given.label, ...given.ignore, ...given.categorical]);
+  const label = columns[index.require(given.label, "the label")];
+  const weight = given.weight === undefined ? undefined : columns[index.require(given.weight, "the weight")];
+  const ignored = given.ignore.map((name) => columns[index.find(name) ?? -1]);
+  if (label === weight) throw new InputError(`Column ${quote(label)} cannot be both the label and the weight.`);
+  if (ignored.includes(label)) throw new InputError(`Column ${quote(label)} is the label, and cannot be ignored.`);
+  const others = new Set([label, weight, ...ignored, ""]);
+  const features = columns.filter((name) => !others.has(name)).sort(compareText);
+  if (features.length === 0) throw new InputError(`${file} has no column to learn from.`);
+  const categorical = given.categorical.map((name) => columns[index.require(name, "named in `categorical`")]);
+  return { label, weight, features, categorical, all: [label, ...(weight === undefined ? [] : [weight]), ...features] };
+}
+
+export function rolesOf(plan: TrainPlan, layout: Layout): Roles {
+  const [{ file, columns }] = distinctHeaders(layout, "data");
+  return rolesIn(withLabel(plan, layout.dialects[0].format), file, columns);
+}
+
+/** libsvm's label needs no name. */
+export function withLabel(plan: TrainPlan, format: string): TrainPlan {
+  return format === "libsvm" && plan.columns.label === undefined
+    ? { ...plan, columns: { ...plan.columns, label: "label" } }
+    : plan;
 }
 
 /** Refuses a table whose rows or columns cannot serve the job, before any of it is parsed. */
 export function checkTable(plan: TrainPlan, layout: Layout): void {
-  const { label, weight, categorical, ignore } = plan.columns;
   if (layout.rows.data === 0) throw new InputError(`${plan.data} has no rows.`);
   if (layout.rows.data > MOST_ROWS) throw new InputError(`${plan.data} has more than the limit of ${MOST_ROWS} rows.`);
   if (plan.validation !== undefined && layout.rows.validation === 0)
     throw new InputError(`${plan.validation} has no rows.`);
-  if (label === weight) throw new InputError(`Column ${quote(label)} cannot be both the label and the weight.`);
-  if (ignore.includes(label)) throw new InputError(`Column ${quote(label)} is the label, and cannot be ignored.`);
 
-  const headers = distinctHeaders(layout, "data");
-  const first = new ColumnIndex(headers[0].file, headers[0].columns);
-  const features = featureNames(plan, layout);
-  first.require(label, "the label");
-  for (const name of categorical) first.require(name, "named in `categorical`");
-  for (const name of ignore) {
-    if (!headers.some(({ columns }) => columns.includes(name))) first.require(name, "named in `ignore`");
+  const roles = rolesOf(plan, layout);
+  const training = distinctHeaders(layout, "data");
+  const indexOf = ({ file, columns }: (typeof training)[number]): ColumnIndex =>
+    new ColumnIndex(file, columns, roles.all);
+  for (const name of plan.columns.ignore) {
+    if (training.every(({ file, columns }) => new ColumnIndex(file, columns).find(name) === undefined))
+      indexOf(training[0]).require(name, "named in `ignore`");
   }
-  if (features.length === 0) throw new InputError(`${headers[0].file} has no column to learn from.`);
-  for (const header of [...headers, ...distinctHeaders(layout, "validation")]) {
-    const index = new ColumnIndex(header.file, header.columns);
-    index.require(label, "the label");
-    for (const name of features) index.require(name, `a feature in ${headers[0].file}`);
-    if (!headers.includes(header)) continue;
-    if (weight !== undefined) index.require(weight, "the weight");
-    for (const name of featuresAmong(header.columns, plan.columns)) first.require(name, `a feature in ${header.file}`);
+  for (const header of [...training, ...distinctHeaders(layout, "validation")]) {
+    const index = indexOf(header);
+    index.require(roles.label, "the label");
+    for (const name of roles.features) index.require(name, `a feature in ${training[0].file}`);
+    if (!training.includes(header)) continue;
+    if (roles.weight !== undefined) index.require(roles.weight, "the weight");
+    for (const name of plan.columns.ignore) index.find(name);
+    const extra = header.columns.find((name, column) => name !== "" && !index.used.has(column));
+    if (extra !== undefined)
+      throw new InputError(`${training[0].file} has no column ${quote(extra)} (a feature in ${header.file}).`);
   }
 }

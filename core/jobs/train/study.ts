@@ -1,10 +1,13 @@
 import type { Problem } from "../../learn/problem.js";
+import type { Feature } from "../../model/format.js";
+import type { DateOrder } from "../../table/style.js";
+import type { SkippedRows } from "../scan/bad-rows.js";
 import { within } from "../store.js";
 import type { Workplace } from "../workplace.js";
 
 export interface ColumnSummary {
   readonly name: string;
-  readonly type: "number" | "category";
+  readonly type: Feature["type"];
   readonly missing: number;
   readonly bins: number;
 }
@@ -12,7 +15,11 @@ export interface ColumnSummary {
 /** What ChooseBins concluded from all training rows. */
 export interface Study {
   readonly problem: Problem;
+  readonly label: string;
   readonly classes?: readonly string[];
+  /** For the files that do not show their own. */
+  readonly dateOrder?: DateOrder;
+  readonly skipped: SkippedRows;
   readonly columns: readonly ColumnSummary[];
   readonly warnings: readonly string[];
 }

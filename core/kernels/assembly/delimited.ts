@@ -1,5 +1,5 @@
 // RFC 4180 records. A quote opens a cell only at its start, after any spaces; elsewhere it is text.
-// The text is followed by a line feed and 32 readable bytes. A cell is two u32: its address and its
+// The text is followed by a line end and 32 readable bytes. A cell is two u32: its address and its
 // length, with QUOTED set if it was in quotes. Unquoted cells come without their padding.
 
 const QUOTED: u32 = 0x80000000;
@@ -14,12 +14,29 @@ let delimiter: usize = 0;
 let delimiterBytes: u32 = 1;
 let delimiterStart: u32 = 44;
 let fewestCellsOfEmptyRow: i32 = 0;
+let quote: u32 = QUOTE;
+let lineEnd: u32 = LF;
+let otherLineEnd: u32 = CR;
 
-/** A record of empty cells is a row only if it has at least `emptyRowCells` of them. */
-export function setDialect(address: usize, bytes: u32, emptyRowCells: i32): void {
+/**
+ * Either of `end` and `otherEnd` ends a line, and CRLF counts once. A record of empty cells is a row only if
+ * it has at least `emptyRowCells` of them.
+ */
+export function setDialect(
+  address: usize,
+  bytes: u32,
+  quoting: bool,
+  end: u32,
+  otherEnd: u32,
+  emptyRowCells: i32,
+): void {
   delimiter = address;
   delimiterBytes = bytes;
   delimiterStart = load<u8>(address);
+  // Without quoting: a value that equals no byte, and that SIMD, taking its low byte, sees as a line end.
+  quote = quoting ? QUOTE : 256 + end;
+  lineEnd = end;
+  otherLineEnd = otherEnd;
   fewestCellsOfEmptyRow = emptyRowCells;
 }
 
@@ -31,7 +48,7 @@ let lines: u32 = 0;
 function findLineEndOr(at: usize, byte: u32): usize {
   while (true) {
     const bytes = v128.load(at);
-    const ends = v128.or(i8x16.eq(bytes, i8x16.splat(i8(LF))), i8x16.eq(bytes, i8x16.splat(i8(CR))));
+    const ends = v128.or(i8x16.eq(bytes, i8x16.splat(i8(lineEnd))), i8x16.eq(bytes, i8x16.splat(i8(otherLineEnd))));
     const found = i8x16.bitmask(v128.or(ends, i8x16.eq(bytes, i8x16.splat(i8(byte)))));
     if (found) return at + ctz(found);
     at += 16;
@@ -39,11 +56,11 @@ function findLineEndOr(at: usize, byte: u32): usize {
 }
 
 function isLineEnd(byte: u32): bool {
-  return byte === LF || byte === CR;
+  return byte === lineEnd || byte === otherLineEnd;
 }
 
 function isPadding(byte: u32): bool {
-  return (byte === 32 || byte === 9) && (byte !== delimiterStart || delimiterBytes > 1);
+  return (byte === 32 || byte === 9 || byte === CR) && (byte !== delimiterStart || delimiterBytes > 1);
 }
 
 function startsLongDelimiter(at: usize): bool {
@@ -78,7 +95,7 @@ function findClosingQuote(at: usize, end: usize): usize {
 /** Reads one record, or the rest of one, and stores its first `columns` cells. Returns the next one's start. */
 function readRecord(at: usize, end: usize, inQuotes: bool, cells: usize, stride: usize, columns: i32): usize {
   let count = 0;
-  let content: u32 = 0;
+  let filled = 0;
   let malformed = false;
   while (true) {
     let start = at;
@@ -88,7 +105,7 @@ function readRecord(at: usize, end: usize, inQuotes: bool, cells: usize, stride:
       stop = at;
       if (load<u8>(start) <= QUOTE) {
         while (start < stop && isPadding(load<u8>(start))) start++;
-        inQuotes = load<u8>(start) === QUOTE;
+        inQuotes = u32(load<u8>(start)) === quote;
         start += usize(inQuotes);
       }
     }
@@ -107,7 +124,7 @@ function readRecord(at: usize, end: usize, inQuotes: bool, cells: usize, stride:
     } else {
       while (load<u8>(stop - 1) <= 32 && stop > start && isPadding(load<u8>(stop - 1))) stop--;
     }
-    content |= u32(stop - start);
+    filled = stop > start ? count + 1 : filled;
     if (count < columns) {
       store<u32>(cells, start);
       store<u32>(cells, u32(stop - start) | mark, 4);
@@ -117,8 +134,9 @@ function readRecord(at: usize, end: usize, inQuotes: bool, cells: usize, stride:
     if (isLineEnd(load<u8>(at))) break;
     at += delimiterBytes;
   }
-  cellCount = malformed ? TEXT_AFTER_QUOTE : count;
-  isRow = content !== 0 || malformed || count >= fewestCellsOfEmptyRow;
+  // Empty cells beyond the last column are padding.
+  cellCount = malformed ? TEXT_AFTER_QUOTE : count > columns && filled <= columns && columns > 0 ? columns : count;
+  isRow = filled !== 0 || malformed || count >= fewestCellsOfEmptyRow;
   return passLineEnd(at, end);
 }
 
@@ -135,7 +153,7 @@ export function indexRecords(start: usize, end: usize, inQuotes: bool, out: usiz
   let rows: u32 = 0;
   while (at < end) {
     const first: u32 = load<u8>(at);
-    const stop = findLineEndOr(at, QUOTE);
+    const stop = findLineEndOr(at, quote);
     if (first > QUOTE && first !== delimiterStart && load<u8>(stop) !== QUOTE) {
       at = passLineEnd(stop, end);
       rows++;

@@ -2,18 +2,18 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Kernels } from "../../../core/kernels/kernels.js";
 import { readDelimited } from "../../../core/table/delimited-reader.js";
-import { csvCell } from "../../../core/table/delimited-writer.js";
-import { requireNumbers } from "../../../core/table/read-column.js";
-import { toCategory, toClass } from "../../../core/table/values.js";
+import { cellDecoder } from "../../../core/table/encoding.js";
+import { readValues } from "../../../core/table/read-column.js";
+import { PLAIN_STYLE } from "../../../core/table/style.js";
+import { delimitedCell } from "../../../core/table/table-writer.js";
 
 const kernels = new Kernels();
+const origin = { file: "f", line: 1, style: PLAIN_STYLE, decode: await cellDecoder() };
 
 function read(text, columns, fromBatch) {
   const results = [];
-  const syntax = { delimiter: ",", columns, keepsEmptyRows: true };
-  readDelimited(kernels, Buffer.from(text), syntax, { file: "f", line: 1 }, (batch) =>
-    results.push(...fromBatch(batch)),
-  );
+  const dialect = { format: "delimited", delimiter: ",", columns: Array(columns).fill("c"), keepsEmptyRows: true };
+  readDelimited(kernels, Buffer.from(text), dialect, origin, (batch) => results.push(...fromBatch(batch)));
   return results;
 }
 
@@ -35,13 +35,13 @@ test("every number is the double that JavaScript reads", () => {
     "0.500000000000000166",
   ];
   const cells = [...edges, ...fc.sample(fc.oneof(digits, printed), 20000)];
-  expect(read(cells.join("\n"), 1, (batch) => requireNumbers(batch, 0, "x"))).toEqual(
+  expect(read(cells.join("\n"), 1, (batch) => readValues(batch, 0, "x", "number"))).toEqual(
     cells.map((cell) => Number(cell) + 0),
   );
 });
 
-test.each([".", "-", "1.2.3", "1e", "e5", "0x10", "1 2", "--1", "1-", "12:30"])("%s is not a number", (word) => {
-  expect(() => read(`1\n${word}\n`, 1, (batch) => requireNumbers(batch, 0, "x"))).toThrow(
+test.each(["+", "-.", "1.2.3", "1e", "e5", "0x10", "1 2", "--1", "1-", "12:30"])("%s is not a number", (word) => {
+  expect(() => read(`1\n${word}\n`, 1, (batch) => readValues(batch, 0, "x", "number"))).toThrow(
     `f, line 2, column "x": "${word}" is not a number`,
   );
 });
@@ -50,7 +50,7 @@ test("cells come back as they were written, as text and as words", () => {
   const cell = fc.string({ unit: fc.constantFrom("a", "é", ",", '"', "\n", "\r", " ", "1"), maxLength: 20 });
   fc.assert(
     fc.property(fc.array(fc.tuple(cell, cell)), fc.constantFrom("\n", "\r\n", "\r"), (rows, lineEnd) => {
-      const text = rows.map((row) => row.map(csvCell).join(",")).join(lineEnd);
+      const text = rows.map((row) => row.map(delimitedCell).join(",")).join(lineEnd);
       const found = read(text, 2, (batch) => {
         const { ids, texts } = batch.words(1);
         expect(new Set(texts).size).toBe(texts.length);
@@ -63,17 +63,7 @@ test("cells come back as they were written, as text and as words", () => {
 
 test("a quote inside a bare cell is text, and text after a closing quote is a fault", () => {
   expect(read('5" disk, "b" \n', 2, (batch) => [batch.text(0, 0), batch.text(1, 0)])).toEqual(['5" disk', "b"]);
-  expect(read('a,b\n"x"y,b\n', 2, (batch) => batch.faults)).toEqual([
+  expect(read('a,b\n"x"y,b\n', 2, (batch) => batch.faults)).toMatchObject([
     { row: 1, reason: expect.stringMatching(/closing quote/) },
-  ]);
-});
-
-test("numbers and booleans have one spelling as classes, while codes keep theirs as categories", () => {
-  expect(["1.0", "+1", "1e0", "TRUE", " yes ", "NA"].map(toClass)).toEqual(["1", "1", "1", "true", "yes", undefined]);
-  expect(["1.0", "007", "1.10", "12345678901234567890"].map(toCategory)).toEqual([
-    "1",
-    "007",
-    "1.10",
-    "12345678901234567890",
   ]);
 });
