@@ -1,5 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { cpus } from "node:os";
+import { accuracy } from "./accuracy.js";
 import { boosting } from "./boosting.js";
 import { python } from "./contest.js";
 import { parsing } from "./parsing.js";
@@ -7,7 +8,7 @@ import { scale } from "./scale.js";
 
 // npm run bench -- [--quick] [suite ...]
 
-const SUITES: Record<string, (quick: boolean) => void | Promise<void>> = { boosting, scale, parsing };
+const SUITES: Record<string, (quick: boolean) => void | Promise<void>> = { boosting, accuracy, scale, parsing };
 
 const words = process.argv.slice(2);
 const named = words.filter((word) => word !== "--quick");

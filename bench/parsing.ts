@@ -21,14 +21,14 @@ async function fanwoodSeconds(data: string): Promise<number> {
   const work = mkdtempSync(join(tmpdir(), "fanwood-bench-"));
   const place = new Workplace(new FolderStore());
   const started = performance.now();
-  const plan = await draftPlan(
+  const draft = await draftPlan(
     place.store,
     localEngine(work),
     parseOptions(trainSchema, { data, label: "label", output: work, threads: 1 }),
   );
-  const cursor = await startTraining(place.store, localEngine(work), plan, work, unplanned());
+  const cursor = await startTraining(place.store, localEngine(work), draft, work, unplanned());
   const { job } = cursor;
-  for (const unit of plan.units.keys())
+  for (const unit of draft.plan.units.keys())
     await place.store.write(indexAddress(job, unit), await indexUnit(place, job, unit));
   await locate(place, cursor);
   const { partitions, dialects } = await readLayout(place, job);

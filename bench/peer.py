@@ -1,4 +1,4 @@
-"""Trains one peer on one table, and prints what `fanwood-run.ts` prints for Fanwood."""
+"""Trains one peer on a table or a list of them, and prints what `fanwood-run.js` prints for Fanwood."""
 
 import json
 import resource
@@ -18,7 +18,7 @@ Predict = Callable[[pd.DataFrame], np.ndarray]
 
 def read(path: str, job: Job) -> tuple[pd.DataFrame, pd.Series]:
     pyarrow.set_cpu_count(job["threads"])
-    options = pyarrow.csv.ConvertOptions(auto_dict_encode=True, auto_dict_max_cardinality=1 << 30)
+    options = pyarrow.csv.ConvertOptions(auto_dict_encode=True, auto_dict_max_cardinality=1 << 30, strings_can_be_null=True)
     frame = pyarrow.csv.read_csv(path, convert_options=options).to_pandas()
     return frame, frame.pop(job["label"])
 
@@ -62,9 +62,7 @@ def loss(predicted: np.ndarray, y: np.ndarray, classes: int) -> float:
     return float(-np.mean(np.log(np.maximum(own, 1e-15))))
 
 
-def main() -> None:
-    name, job = sys.argv[1], json.loads(sys.argv[2])
-    __import__(name)
+def run(name: str, job: Job) -> dict[str, float]:
     x, labels = read(job["train"], job)
     classes = sorted(labels.unique()) if job["task"] == "classification" else []
     loaded = time.time()
@@ -76,7 +74,9 @@ def main() -> None:
     for column in x.select_dtypes("category"):
         test[column] = test[column].astype("category").cat.set_categories(x[column].cat.categories)
     test_loss = loss(predict(test), encode(test_labels, classes), len(classes))
-    print(json.dumps({"loaded": loaded, "binned": binned, "finished": finished, "peakMiB": peak, "loss": test_loss}))
+    return {"loaded": loaded, "binned": binned, "finished": finished, "peakMiB": peak, "loss": test_loss}
 
 
-main()
+peer, jobs = sys.argv[1], json.loads(sys.argv[2])
+__import__(peer)
+print(json.dumps([run(peer, job) for job in jobs] if isinstance(jobs, list) else run(peer, jobs)))

@@ -7,6 +7,8 @@ type Rule = ReturnType<typeof describeOptions>[number][1];
 const isNumeric = (rule: Rule): boolean =>
   rule.type === "number" || rule.type === "integer" || (rule.anyOf?.some(isNumeric) ?? false);
 
+const takesPairs = (rule: Rule): boolean => rule.type === "object" || (rule.anyOf?.some(takesPairs) ?? false);
+
 /** A name that holds a comma goes in double quotes. */
 function splitList(text: string): string[] {
   return Array.from(
@@ -18,12 +20,20 @@ function splitList(text: string): string[] {
 /** Text that is not of the option's type stays text, so that the schema can quote it back. */
 function fromText(rule: Rule, text: string, earlier: unknown): unknown {
   if (rule.type === "array") return [...((earlier as string[]) ?? []), ...splitList(text)];
+  if (takesPairs(rule) && text.includes("=")) {
+    const pairs = splitList(text).map((pair) => [
+      pair.slice(0, pair.lastIndexOf("=")),
+      fromText({ type: "number" }, pair.slice(pair.lastIndexOf("=") + 1), undefined),
+    ]);
+    return { ...(earlier as object), ...Object.fromEntries(pairs) };
+  }
   if (rule.type === "boolean" && /^(true|false)$/.test(text)) return text === "true";
   return isNumeric(rule) && text.trim() !== "" && !Number.isNaN(Number(text)) ? Number(text) : text;
 }
 
 function placeholderOf(rule: Rule): string {
   if (rule.type === "array") return "a,b";
+  if (takesPairs(rule)) return "a=1,b=2";
   return rule.enum?.join("|") ?? (rule.type === "boolean" ? "true|false" : isNumeric(rule) ? "number" : "text");
 }
 

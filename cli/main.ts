@@ -4,11 +4,11 @@ import type { ZodObject } from "zod";
 import { PACKAGE_VERSION } from "../core/code-version.generated.js";
 import { InputError } from "../core/errors.js";
 import { estimateSchema, scoreSchema, trainSchema } from "../core/jobs/options.js";
-import { estimate, score, train } from "../platform/jobs.js";
+import { estimate, loadModel, score, train } from "../platform/jobs.js";
 import { addFlags } from "./flags.js";
-import { DEFAULT_STACK, Interrupted, runCommand } from "./run-command.js";
+import { DEFAULT_STACK, Interrupted, print, runCommand } from "./run-command.js";
 import { addStackCommands } from "./stack-commands.js";
-import { estimateSummary, scoringSummary, trainingSummary } from "./summaries.js";
+import { estimateSummary, modelSummary, scoringSummary, trainingSummary } from "./summaries.js";
 import { printable } from "./terminal.js";
 
 const BAD_INPUT = 2;
@@ -45,6 +45,12 @@ jobCommand(
   estimateSchema,
   "s3://bucket/train/ --label income --trees 35",
 ).action((data, flags) => runCommand(estimate, data, flags, estimateSummary));
+program
+  .command("inspect")
+  .description("Show a model's schema, its features' importance and the sizes of its trees.")
+  .requiredOption("--model <text>", "A model's folder, or its model.json.")
+  .option("--json", "Print the result as JSON.")
+  .action(async (flags) => print(flags, (await loadModel(flags.model)).describe(), modelSummary));
 addStackCommands(program);
 
 program.parseAsync().catch((error: Error) => {

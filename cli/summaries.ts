@@ -4,9 +4,10 @@ import type { DialectSummary } from "../core/jobs/scan/layout.js";
 import type { ScoreResult } from "../core/jobs/score/commit.js";
 import type { TrainResult } from "../core/jobs/train/publish.js";
 import { formatDollars } from "../core/jobs/usage.js";
+import type { ModelDescription } from "../core/model/describe.js";
 import type { Check } from "../platform/cloud/doctor.js";
 import type { ExecutionStatus } from "../platform/cloud/operate.js";
-import { shortNumber } from "./terminal.js";
+import { metricTexts, shortNumber } from "./terminal.js";
 
 const DELIMITERS: Record<string, string> = { ",": "commas", "\t": "tabs", ";": "semicolons", "|": "bars" };
 
@@ -35,19 +36,21 @@ function skippedLines({ skippedFiles, skippedRows }: TrainResult | ScoreResult):
 }
 
 export function trainingSummary(result: TrainResult): string {
-  const { columns, classes, metric } = result;
+  const { columns, classes } = result;
   const types = [...new Set(columns.map(({ type }) => type))].map(
     (type) => `${columns.filter((column) => column.type === type).length} ${type}`,
   );
   const missing = columns.reduce((sum, column) => sum + column.missing, 0);
-  const validation = `, validation ${shortNumber(result.validationLoss)} (${count(result.validationRows, "row")})`;
+  const held = result.validationRows > 0 ? `, with ${count(result.validationRows, "row")} for validation,` : "";
+  const kept = result.rounds < result.history.length ? [`Kept:     the best ${count(result.rounds, "round")}`] : [];
   return [
-    `Trained ${count(result.rounds, "round")} on ${count(result.rows, "row")} in ${result.seconds.toFixed(1)} s.`,
+    `Trained ${count(result.history.length, "round")} on ${count(result.rows, "row")}${held} in ${result.seconds.toFixed(1)} s.`,
     ...readingLines(result.dialects),
     ...skippedLines(result),
     `Features: ${types.join(", ")}; ${count(missing, "missing cell")}`,
     `Task:     ${classes ? `classification into ${quoteList(classes)}` : "regression"}`,
-    `${`${metric}:`.padEnd(9)} training ${shortNumber(result.trainingLoss)}${result.validationRows > 0 ? validation : ""}`,
+    ...kept,
+    ...metricTexts(result),
     ...(result.usage ? [`Cost:     about ${formatDollars(result.usage.dollars)}, from what was counted`] : []),
     `Model:    ${result.output}`,
   ].join("\n");
@@ -95,4 +98,39 @@ export function statusSummary(statuses: readonly ExecutionStatus[]): string {
 
 export function checksSummary(checks: readonly Check[]): string {
   return checks.map(({ name, ok, detail }) => `${ok ? "ok  " : "FAIL"}  ${name.padEnd(11)}  ${detail}`).join("\n");
+}
+
+export function modelSummary({
+  task,
+  objective,
+  label,
+  classes,
+  trees,
+  nodes,
+  leaves,
+  depth,
+  features,
+}: ModelDescription): string {
+  const spread = ({ least, mean, most }: typeof depth): string => `${least} to ${most}, ${mean.toFixed(1)} on average`;
+  const table = [
+    ["Feature", "Type", "Splits", "Mean gain", "Total gain"],
+    ...features.map(({ name, type, categories, splits, meanGain, totalGain }) => [
+      name,
+      categories === undefined ? type : count(categories, "category", "categories"),
+      String(splits),
+      shortNumber(meanGain),
+      shortNumber(totalGain),
+    ]),
+  ];
+  const widths = table[0].map((_, column) => table.reduce((most, row) => Math.max(most, row[column].length), 0));
+  return [
+    `Predicts: ${quote(label)}, by ${task}${classes ? ` into ${quoteList(classes)}` : ""} (${objective})`,
+    `Trees:    ${count(trees, "tree")} of ${count(nodes, "node")} in all`,
+    `Leaves:   ${spread(leaves)}`,
+    `Depth:    ${spread(depth)}`,
+    "",
+    ...table.map((row) =>
+      row.map((cell, column) => (column < 2 ? cell.padEnd(widths[column]) : cell.padStart(widths[column]))).join("  "),
+    ),
+  ].join("\n");
 }

@@ -1,3 +1,4 @@
+import type { RoundReport } from "../core/jobs/train/round-report.js";
 import type { Progress } from "../platform/progress.js";
 
 const STEPS: Record<string, string> = {
@@ -28,9 +29,20 @@ function describe(progress: Progress): string {
   if (progress.type === "step") return `${STEPS[progress.step] ?? progress.step}...`;
   if (progress.type === "note") return progress.message;
   if (progress.type === "execution") return `Started ${progress.executionArn}`;
-  const { round, of, metric, trainingLoss, validationLoss } = progress;
-  const validation = validationLoss === null ? "" : `  validation ${shortNumber(validationLoss)}`;
-  return `Round ${String(round).padStart(String(of).length)}/${of}  ${metric}: training ${shortNumber(trainingLoss)}${validation}`;
+  const { round, of } = progress;
+  return `Round ${String(round).padStart(String(of).length)}/${of}  ${metricTexts(progress).join("  ")}`;
+}
+
+export function metricTexts({
+  metric,
+  trainingLoss,
+  validationLoss,
+  metrics,
+}: Omit<RoundReport, "round"> & { metric: string }): string[] {
+  return Object.entries({ [metric]: { training: trainingLoss, validation: validationLoss }, ...metrics }).map(
+    ([name, { training, validation }]) =>
+      `${name}: training ${shortNumber(training)}${validation === null ? "" : `  validation ${shortNumber(validation)}`}`,
+  );
 }
 
 /** Shows progress on standard error: one line that is redrawn on a terminal, and plain lines elsewhere. */

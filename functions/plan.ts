@@ -2,7 +2,7 @@ import { InputError } from "../core/errors.js";
 import { type Cursor, reduce, unplanned } from "../core/jobs/cursor.js";
 import { estimateTraining } from "../core/jobs/estimate/estimate.js";
 import { sketchTable } from "../core/jobs/estimate/sketch.js";
-import { parseOptions, trainSchema } from "../core/jobs/options.js";
+import { INPUT_OPTIONS, parseOptions, trainSchema } from "../core/jobs/options.js";
 import { draftPlan, startTraining } from "../core/jobs/train/plan.js";
 import { formatDollars } from "../core/jobs/usage.js";
 import { checkAddresses } from "./addresses.js";
@@ -21,11 +21,11 @@ export function earlierCursor({ input, state }: PlanEvent): Cursor | undefined {
 
 async function planTraining({ engine, place, settings }: Environment, input: unknown, from: Cursor): Promise<Cursor> {
   const options = parseOptions(trainSchema, input);
-  const { data, validation, output, maxCost } = options;
-  checkAddresses(settings, { data, validation, headerFile: options.headerFile }, output);
+  const { output, maxCost } = options;
+  checkAddresses(settings, Object.fromEntries(INPUT_OPTIONS.map((name) => [name, options[name]])), output);
   const draft = await draftPlan(place.store, engine, options);
   if (maxCost !== undefined) {
-    const { dollars } = estimateTraining(draft, await sketchTable(place, draft), settings);
+    const { dollars } = estimateTraining(draft.plan, await sketchTable(place, draft.plan), settings);
     if (dollars > maxCost) {
       throw new InputError(
         `The job is estimated at ${formatDollars(dollars)}, which is above maxCost (${formatDollars(maxCost)}).`,

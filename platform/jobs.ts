@@ -7,6 +7,7 @@ import { readModelText } from "../core/jobs/model-folder.js";
 import {
   type EstimateOptions,
   estimateSchema,
+  INPUT_OPTIONS,
   parseOptions,
   type ScoreOptions,
   scoreSchema,
@@ -48,10 +49,9 @@ async function inWorkFolder<Result>(
 function withAddresses(job: TrainJob): TrainJob {
   return {
     ...job,
-    data: toAddress(job.data),
-    output: toAddress(job.output),
-    validation: job.validation && toAddress(job.validation),
-    headerFile: job.headerFile && toAddress(job.headerFile),
+    ...Object.fromEntries(
+      [...INPUT_OPTIONS, "output" as const].map((name) => [name, job[name] && toAddress(job[name])]),
+    ),
   };
 }
 
@@ -71,8 +71,9 @@ export async function train(options: TrainOptions, run: RunOptions = {}): Promis
       return fromJson<TrainResult>(await store.read(resultAddress(done.job)));
     });
   });
-  const { rounds, metric, trainingLoss, validationLoss } = result;
-  run.onProgress?.({ type: "round", round: rounds, of: job.trees, metric, trainingLoss, validationLoss });
+  // After an early stop, the last round has been reported with the others.
+  const last = result.history[result.history.length - 1];
+  if (!result.stoppedEarly) run.onProgress?.({ type: "round", of: job.trees, metric: result.metric, ...last });
   return result;
 }
 
@@ -120,7 +121,7 @@ export async function estimate(options: EstimateOptions, { stack }: RunOptions =
   const settings = { ...deployed, lanes: lanes ?? deployed.lanes, memoryMiB: laneMemory ?? deployed.memoryMiB };
   const job = withAddresses({ ...given, output: given.output ?? "/" });
   return withStore(async (store) => {
-    const plan = await draftPlan(store, cloudEngine(settings, "work"), job);
+    const { plan } = await draftPlan(store, cloudEngine(settings, "work"), job);
     return estimateTraining(plan, await sketchTable(new Workplace(store), plan), settings);
   });
 }

@@ -15,6 +15,7 @@ import { chooseBins } from "../core/jobs/train/choose-bins.js";
 import type { TrainPlan } from "../core/jobs/train/plan.js";
 import { publish } from "../core/jobs/train/publish.js";
 import { findPosition } from "../core/jobs/train/reducer.js";
+import { roundReport } from "../core/jobs/train/round-report.js";
 import type { SpillSpace } from "../core/jobs/train/spill.js";
 import { readStudy } from "../core/jobs/train/study.js";
 import type { Workplace } from "../core/jobs/workplace.js";
@@ -55,7 +56,7 @@ export function localEngine(work: string): Engine {
 
 async function grow(place: Workplace, lane: Lane, cursor: Cursor, { onProgress, signal }: RunOptions): Promise<Cursor> {
   const of = (await readPlan<TrainPlan>(place, cursor.job)).learning.trees;
-  const { metric } = OBJECTIVES[(await readStudy(place, cursor.job)).problem.objective];
+  const { lossName: metric } = OBJECTIVES[(await readStudy(place, cursor.job)).problem.objective];
   let paused = performance.now();
   await lane.grow(cursor.job, {
     deadline: Number.POSITIVE_INFINITY,
@@ -63,8 +64,7 @@ async function grow(place: Workplace, lane: Lane, cursor: Cursor, { onProgress, 
       if (performance.now() - paused > BUSY_MS) paused = await setImmediate(performance.now());
       signal?.throwIfAborted();
     },
-    onLosses: (round, { training, validation }) =>
-      onProgress?.({ type: "round", round, of, metric, trainingLoss: training, validationLoss: validation }),
+    onLosses: (round, losses) => onProgress?.({ type: "round", of, metric, ...roundReport(round, losses) }),
   });
   return findPosition(place, cursor);
 }

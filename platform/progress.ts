@@ -1,16 +1,11 @@
+import type { RoundReport } from "../core/jobs/train/round-report.js";
+
 /** What a running job tells its caller. */
 export type Progress =
   | { readonly type: "step"; readonly step: string }
   | { readonly type: "execution"; readonly executionArn: string }
   | { readonly type: "note"; readonly message: string }
-  | {
-      readonly type: "round";
-      readonly round: number;
-      readonly of: number;
-      readonly metric: string;
-      readonly trainingLoss: number | null;
-      readonly validationLoss: number | null;
-    };
+  | ({ readonly type: "round"; readonly of: number; readonly metric: string } & RoundReport);
 
 export interface RunOptions {
   /** The name of a deployed stack to run the job on. Without it the job runs on local threads. */

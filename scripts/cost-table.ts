@@ -3,6 +3,7 @@ import { capacityFor } from "../core/jobs/capacity.js";
 import { estimateTraining } from "../core/jobs/estimate/estimate.js";
 import { columnOptions, learningOptions, parseOptions, trainSchema } from "../core/jobs/options.js";
 import { planScan } from "../core/jobs/scan/scan-plan.js";
+import { settleOptions } from "../core/jobs/train/settle-options.js";
 import { formatDollars } from "../core/jobs/usage.js";
 import { cloudEngine, DEFAULT_LANES, type LaneSettings } from "../platform/cloud/lanes.js";
 
@@ -26,7 +27,7 @@ function row(size: string, gigabytes: number, lanes: LaneSettings): string {
     journal: "",
     work: "",
     columns: columnOptions(options),
-    learning: learningOptions(options),
+    learning: settleOptions(learningOptions(options), false, undefined),
   } as const;
   const estimate = estimateTraining({ ...scan, ...job }, SKETCH, lanes);
   const figures = [

@@ -1,5 +1,7 @@
 import { cutBetween } from "./cut-between.js";
 
+export type Binning = "equalFrequency" | "equalWidth";
+
 /** Distinct values `first` to `end` - 1. One that is `alone` gets exactly one bin. */
 interface Run {
   readonly first: number;
@@ -50,28 +52,54 @@ function divideRun(run: Run, counts: Uint32Array, bins: number): number[] {
   return [...lasts, run.end - 1];
 }
 
-function equalFrequencyLasts(values: Float64Array, counts: Uint32Array, rows: number, bins: number): number[] {
+/** The same with bins of equal width, of which the empty ones are left out. */
+function divideEvenly(run: Run, values: Float64Array, bins: number): number[] {
+  const [low, width] = [values[run.first], widthOf(run, values) / bins];
+  const binOf = (at: number): number => Math.min(bins - 1, Math.floor((values[at] - low) / width));
+  const inner = Array.from({ length: run.end - run.first - 1 }, (_, at) => run.first + at);
+  return [...inner.filter((at) => binOf(at) < binOf(at + 1)), run.end - 1];
+}
+
+const widthOf = ({ first, end }: Run, values: Float64Array): number => Math.min(1e300, values[end - 1] - values[first]);
+
+function lastValuesOfBins(
+  values: Float64Array,
+  counts: Uint32Array,
+  rows: number,
+  bins: number,
+  binning: Binning,
+): number[] {
   let common = rows / bins;
   let runs = findRuns(values, counts, common, bins > 2);
   while (runs.length > bins) {
     common *= 1.25;
     runs = findRuns(values, counts, common, bins > 2);
   }
-  // Each run has a bin. The others are dealt out by rows, and what a run cannot use passes to the next.
+  // Each run has a bin. The others are dealt out by rows or by width, and what a run cannot use passes to the next.
+  const claimOf = (run: Run): number => (run.alone ? 0 : binning === "equalWidth" ? widthOf(run, values) : run.rows);
   let spareBins = bins - runs.length;
-  let sharedRows = runs.reduce((sum, run) => sum + (run.alone ? 0 : run.rows), 0);
+  let claims = runs.reduce((sum, run) => sum + claimOf(run), 0);
   return runs.flatMap((run) => {
-    if (run.alone) return [run.first];
-    const lasts = divideRun(run, counts, 1 + Math.round((spareBins * run.rows) / sharedRows));
+    if (!(claimOf(run) > 0)) return [run.end - 1];
+    const share = 1 + Math.round(spareBins * Math.min(1, Math.max(0, claimOf(run) / claims)));
+    const lasts = binning === "equalWidth" ? divideEvenly(run, values, share) : divideRun(run, counts, share);
     spareBins -= lasts.length - 1;
-    sharedRows -= run.rows;
+    claims -= claimOf(run);
     return lasts;
   });
 }
 
-/** Cuts a sorted sample into at most `bins` bins of about equal rows. Zero and common values are alone in theirs. */
-export function chooseCuts(sorted: Float64Array, bins: number): number[] {
+/** Cuts a sorted sample into at most `bins` bins. Zero and common values are alone in theirs. */
+export function chooseCuts(sorted: Float64Array, bins: number, binning: Binning = "equalFrequency"): number[] {
   const { values, counts } = countDistinct(sorted);
-  const lasts = values.length <= bins ? [...values.keys()] : equalFrequencyLasts(values, counts, sorted.length, bins);
+  // An infinity is no distance from anything, so it stays out of the widths.
+  const lasts =
+    values.length <= bins
+      ? [...values.keys()]
+      : lastValuesOfBins(finiteEnds(values), counts, sorted.length, bins, binning);
   return lasts.slice(0, -1).map((last) => cutBetween(values[last], values[last + 1]));
+}
+
+function finiteEnds(values: Float64Array): Float64Array {
+  return values.map((value, at) => (Number.isFinite(value) ? value : values[at === 0 ? 1 : at - 1]));
 }

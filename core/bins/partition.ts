@@ -7,10 +7,12 @@ export interface PartitionShape {
   readonly rows: number;
   readonly weighted: boolean;
   readonly features: readonly BinnedFeature[];
+  /** When a model is continued: its outputs. */
+  readonly startOutputs?: number;
 }
 
 /**
- * Encoded rows, in one block that is stored as it is: float64 labels, float64 weights if there are any, and
+ * Encoded rows, in one block that is stored as it is: float64 labels, float64 weights and starting margins if there are any, and
  * a column of codes for each feature. Each part is padded with zeros to a multiple of 16 bytes.
  */
 export class BinnedPartition {
@@ -18,6 +20,8 @@ export class BinnedPartition {
   readonly labels: Address;
   /** 0 if every row weighs 1. */
   readonly weights: Address;
+  /** 0 unless a model is continued. */
+  readonly startMargins: Address;
   readonly columns: readonly Address[];
   private readonly size: number;
 
@@ -27,7 +31,8 @@ export class BinnedPartition {
     stored?: Uint8Array,
   ) {
     const part = (bytes: number): number => roundUp(bytes * shape.rows, 16);
-    let size = part(8) * (shape.weighted ? 2 : 1);
+    const beforeMargins = part(8) * (shape.weighted ? 2 : 1);
+    let size = beforeMargins + part(8) * (shape.startOutputs ?? 0);
     const offsets = shape.features.map((feature) => {
       size += part(codeBytesOf(feature));
       return size - part(codeBytesOf(feature));
@@ -38,7 +43,17 @@ export class BinnedPartition {
     this.labels = stored ? kernels.copyIn(stored) : kernels.allocate(size);
     if (!stored) this.bytes().fill(0);
     this.weights = shape.weighted ? this.labels + part(8) : 0;
+    this.startMargins = shape.startOutputs ? this.labels + beforeMargins : 0;
     this.columns = offsets.map((offset) => this.labels + offset);
+  }
+
+  /** Takes some rows' margins, row by row. */
+  writeStartMargins(first: number, rows: number, margins: Float64Array): void {
+    const outputs = margins.length / rows;
+    for (let output = 0; output < outputs; output++) {
+      const column = this.kernels.f64(this.startMargins + output * roundUp(8 * this.rows, 16) + 8 * first, rows);
+      for (let row = 0; row < rows; row++) column[row] = margins[row * outputs + output];
+    }
   }
 
   bytes(): Uint8Array {

@@ -3,11 +3,9 @@ import { InputError } from "../errors.js";
 import { suggest } from "../suggest.js";
 import { FORMATS } from "../table/dialect.js";
 import { OUTPUT_FORMATS } from "../table/table-writer.js";
+import { learningShape, names, whole } from "./learning-options.js";
 
 const text = z.string().min(1);
-const names = z.array(z.string()).default([]);
-const share = z.number().gt(0).max(1);
-const whole = (least: number, most: number): z.ZodNumber => z.number().int().min(least).max(most);
 const autoOr = (amount: z.ZodNumber): z.ZodDefault<z.ZodUnion<readonly [z.ZodLiteral<"auto">, z.ZodNumber]>> =>
   z.union([z.literal("auto"), amount]).default("auto");
 
@@ -38,26 +36,6 @@ const readingShape = {
   badRows: z.enum(["fail", "skip"]).default("fail").describe("skip leaves bad rows out, and counts and lists them."),
 };
 
-const learningShape = {
-  task: z
-    .enum(["auto", "regression", "classification"])
-    .default("auto")
-    .describe("auto is classification for a text or two-valued label."),
-  trees: whole(1, 1_000_000).default(100).describe("Boosting rounds."),
-  learningRate: share.default(0.1).describe("The share of each tree's step that is taken."),
-  maxDepth: whole(1, 1000).default(6).describe("The depth of the deepest leaf. The root has depth 0."),
-  maxBins: whole(2, 65536).default(256).describe("The most bins for a numeric column."),
-  minLeafRows: whole(1, 2 ** 31)
-    .default(10)
-    .describe("The fewest rows in a leaf."),
-  l2: z.number().min(0).max(1e30).default(1).describe("The penalty on squared leaf values."),
-  rowSample: share.default(1).describe("The share of rows drawn for each round."),
-  featureSample: share.default(1).describe("The share of features drawn for each tree."),
-  seed: whole(0, 2 ** 32 - 1)
-    .default(42)
-    .describe("Decides every random choice."),
-};
-
 const executionShape = {
   partitions: autoOr(whole(1, 1_000_000)).describe("How many parts the rows are divided into."),
   threads: autoOr(whole(1, 256)).describe("Threads in this process, or in each lane."),
@@ -69,6 +47,8 @@ export const trainSchema = z.strictObject({
   data: text.describe("A file, a folder or a glob, on disk or at an s3:// address."),
   output: text.describe("The folder for the model."),
   validation: text.optional().describe("Held-out data, whose loss is reported each round."),
+  initialModel: text.optional().describe("A model to continue from, on the same or on new data."),
+  featureWeightsFile: text.optional().describe("A weight on each line, for each column in the data's order."),
   ...columnShape,
   ...readingShape,
   ...learningShape,
@@ -100,6 +80,9 @@ export const scoreSchema = z.strictObject({
   ...readingShape,
   ...executionShape,
 });
+
+/** The options of a training job that name something to read. */
+export const INPUT_OPTIONS = ["data", "validation", "headerFile", "featureWeightsFile", "initialModel"] as const;
 
 export type TrainOptions = z.input<typeof trainSchema>;
 export type TrainJob = z.output<typeof trainSchema>;
@@ -136,11 +119,17 @@ export function accepts(rule: JsonSchema): string {
     return (rule.enum ?? [rule.const])
       .map((value) => (/^\w+$/.test(String(value)) ? value : `"${value}"`))
       .join(" or ");
-  if (rule.type === "array") return "a list of names";
+  if (rule.type === "array")
+    return (rule.items as JsonSchema).enum ? `a list of ${accepts(rule.items as JsonSchema)}` : "a list of names";
+  if (rule.type === "object") return "name=number pairs (in JSON, an object)";
   if (rule.type === "boolean") return "true or false";
   if (rule.type !== "number" && rule.type !== "integer") return "text";
-  const from = rule.minimum === undefined ? `above ${rule.exclusiveMinimum} and up` : `from ${rule.minimum}`;
-  return `${rule.type === "integer" ? "a whole number" : "a number"} ${from} to ${rule.maximum}`;
+  const from = rule.minimum === undefined ? `above ${rule.exclusiveMinimum} and` : `from ${rule.minimum}`;
+  const to =
+    rule.maximum === undefined
+      ? `below ${rule.exclusiveMaximum}`
+      : `${rule.minimum === undefined ? "up " : ""}to ${rule.maximum}`;
+  return `${rule.type === "integer" ? "a whole number" : "a number"} ${from} ${to}`;
 }
 
 export function flagOf(option: string): string {

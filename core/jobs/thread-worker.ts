@@ -1,6 +1,5 @@
 import type { Address } from "../kernels/exports.js";
-import { layoutsOf } from "../learn/histogram-layout.js";
-import { addMeasures, NO_MEASURES, type Pass, type PassResult } from "../learn/pass.js";
+import { addMeasures, NO_MEASURES, type Pass, type PassResult, resultLayout } from "../learn/pass.js";
 import { type Position, type Report, reportOf } from "./cursor.js";
 import { indexAddress, indexUnit } from "./scan/index-step.js";
 import { predictUnit, scoredAddress } from "./score/predict-step.js";
@@ -71,20 +70,14 @@ export class ThreadWorker {
 
   private async answer({ job, units, pass, ...timing }: Request & { step: "Pass" }): Promise<Reply> {
     const { kernels } = this.place;
-    const layouts = layoutsOf((await readStudy(this.place, job)).problem, pass.round);
-    let bytes = 0;
-    const offsets = pass.requests.map(({ tree }) => {
-      bytes += layouts[tree].bytes;
-      return bytes - layouts[tree].bytes;
-    });
+    const { bytes } = resultLayout((await readStudy(this.place, job)).problem, pass);
     if (this.histograms) kernels.free(this.histograms);
     this.histograms = 0;
     this.histograms = kernels.allocate(bytes);
     const histograms = kernels.u8(this.histograms, bytes).fill(0);
-    const addresses = offsets.map((offset) => this.histograms + offset);
     let measures = NO_MEASURES;
     const warm = await this.partitions.visit(job, units, pass, timing, (learner) => {
-      measures = addMeasures(measures, learner.answer(pass, addresses));
+      measures = addMeasures(measures, learner.answer(pass, this.histograms));
     });
     if (warm === undefined) return { report: { unfinished: true } };
     return { report: { warm, cold: units.length - warm }, result: { measures, histograms } };

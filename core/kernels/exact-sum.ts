@@ -21,7 +21,12 @@ export function sumExactly(
 }
 
 export function addSums(a: ExactSum, b: ExactSum): ExactSum {
+  if (a === ZERO_SUM || b === ZERO_SUM) return a === ZERO_SUM ? b : a;
   return (BigInt(a) + BigInt(b)).toString();
+}
+
+export function subtractSums(a: ExactSum, b: ExactSum): ExactSum {
+  return (BigInt(a) - BigInt(b)).toString();
 }
 
 export function wholeSum(whole: number): ExactSum {

@@ -44,6 +44,7 @@ export interface KernelExports {
 
   gradients(
     objective: number,
+    parameter: number,
     labels: Address,
     margins: Address,
     marginStride: number,
@@ -54,13 +55,45 @@ export interface KernelExports {
     outStride: number,
   ): void;
   losses(
+    measure: number,
     objective: number,
+    parameter: number,
     labels: Address,
     margins: Address,
     marginStride: number,
     outputs: number,
     rows: number,
     out: Address,
+  ): void;
+  countForAuc(
+    labels: Address,
+    margins: Address,
+    weights: Address,
+    rows: number,
+    centre: number,
+    scale: number,
+    buckets: Address,
+  ): void;
+  gatherSquares(
+    list: Address,
+    count: number,
+    statistics: Address,
+    packed: Flag,
+    unit: number,
+    weights: Address,
+    squares: Address,
+    ownWeights: Address,
+  ): void;
+  countResiduals(
+    list: Address,
+    count: number,
+    labels: Address,
+    margins: Address,
+    statistics: Address,
+    packed: Flag,
+    range: Address,
+    shift: number,
+    buckets: Address,
   ): void;
   quantize(
     gradient: Address,

@@ -1,25 +1,27 @@
-import { powerOfTwo, sumValue } from "../kernels/exact-sum.js";
+import { powerOfTwo } from "../kernels/exact-sum.js";
 import type { Kernels } from "../kernels/kernels.js";
-import { Grower, type Growth, startGrowth } from "./grower.js";
-import { layoutsOf } from "./histogram-layout.js";
-import { OBJECTIVES } from "./objectives.js";
-import { addMeasures, type LossSum, type Measures, type Pass, type PassResult } from "./pass.js";
-import type { Problem } from "./problem.js";
+import { linkOf } from "../model/format.js";
+import { Grower, type Growth, isGrown, startGrowth } from "./grower.js";
+import { AUC_BYTES, type MetricValues, metricValues } from "./metrics.js";
+import { addMeasures, countsIn, type Measures, type Pass, type PassResult, resultLayout } from "./pass.js";
+import { type Problem, planesPerTree, treesPerRound } from "./problem.js";
 import { chooseScale, type Magnitudes, measuredBounds, scaleFits } from "./scales.js";
+import { advanceSchedule, type Schedule, startSchedule } from "./schedule.js";
 import { inBreadthOrder, type Tree } from "./tree.js";
 
-/** In the objective's metric. Null where no row has weight. */
 export interface Losses {
-  readonly training: number | null;
-  readonly validation: number | null;
+  readonly training: MetricValues;
+  readonly validation: MetricValues;
 }
 
-/** A finished round. Boosting can go on from the last one alone. */
+/** A finished round. Boosting can go on from the last one alone. One without trees records that the schedule stopped. */
 export interface Round {
   readonly trees: readonly Tree[];
-  /** Of the model before these trees, since the loss is measured by the next round's first pass. */
+  /** Of the model before these trees, since metrics are measured by the next round's first pass. */
   readonly lossesBefore: Losses;
-  /** For each output, what its next tree's derivatives should stay within. */
+  /** After those losses. Its rate is that of these trees. */
+  readonly schedule: Schedule;
+  /** For each plane, what the next round's derivatives should stay within. */
   readonly nextBounds: readonly Magnitudes[];
 }
 
@@ -28,6 +30,7 @@ export interface BoosterState {
   opening: boolean;
   previous?: readonly Tree[];
   losses?: Losses;
+  schedule: Schedule;
   measured: readonly Magnitudes[];
 }
 
@@ -71,103 +74,119 @@ export class Booster {
 
   /** True once only the final losses are left to measure. */
   get finished(): boolean {
-    return this.round >= this.problem.settings.trees;
+    return this.round >= this.problem.settings.trees || this.state.schedule.stopped;
   }
 
-  /** The latest that were measured. */
-  get losses(): Losses | undefined {
-    return this.state.losses;
+  /** The latest that were measured, and the schedule after them. */
+  get latest(): { readonly losses?: Losses; readonly schedule: Schedule } {
+    return this.state;
   }
 
   /** The depth of the first node that the next pass serves. */
   get level(): number {
-    const { trees, waiting } = this.state.growth;
-    return trees[waiting[0].tree][waiting[0].nodes[0]].depth;
+    const [{ tree, node }] = this.grower.requests(this.state.growth);
+    return this.state.growth.trees[tree][node].depth;
   }
 
-  /** The size of one worker's histograms for the next pass. */
+  /** The size of one worker's result for the next pass. */
   get passBytes(): number {
-    const layouts = layoutsOf(this.problem, this.round);
-    return this.grower.requests(this.state.growth).reduce((bytes, { tree }) => bytes + layouts[tree].bytes, 0);
+    return resultLayout(this.problem, this.outline()).bytes;
   }
 
   nextPass(): Pass {
-    const { growth, opening, previous } = this.state;
-    const requests = this.finished ? [] : this.grower.requests(growth);
-    return {
-      round: growth.round,
-      opening,
-      previous,
-      scales: growth.scales,
-      trees: this.grower.trees(growth),
-      requests,
-    };
+    const { growth } = this.state;
+    return { ...this.outline(), scales: growth.scales, trees: this.grower.trees(growth, 0) };
   }
 
   /** Takes all workers' results of `nextPass`. Returns the round, if they finish it. */
   absorb(results: readonly PassResult[]): Round | undefined {
-    const { state } = this;
-    if (state.opening && !this.open(results.map((result) => result.measures).reduce(addMeasures))) return undefined;
-    this.grower.advance(
-      state.growth,
-      results.map((result) => result.histograms),
-    );
-    if (state.growth.waiting.length > 0) return undefined;
-    const trees = this.grower.trees(state.growth).map(inBreadthOrder);
-    const nextBounds = trees.map((tree, output) => this.boundsAfter(tree, state.measured[output]));
-    const round = { trees, lossesBefore: state.losses as Losses, nextBounds };
-    this.state = this.opening(this.round + 1, round);
-    return round;
+    const { state, problem } = this;
+    const measures = results.map((result) => result.measures).reduce(addMeasures);
+    if (state.opening) {
+      const wasFinished = this.finished;
+      state.losses = this.lossesIn(results, measures);
+      const schedule = advanceSchedule(
+        state.schedule,
+        problem.settings,
+        this.round,
+        state.losses.validation[problem.settings.monitor],
+      );
+      if (!wasFinished && !schedule.stopped && !this.checkScales(measures)) return undefined;
+      state.schedule = schedule;
+      if (wasFinished) return undefined;
+      if (schedule.stopped) return this.finishRound([]);
+      state.opening = false;
+      state.previous = undefined;
+    }
+    this.grower.advance(state.growth, results, measures);
+    return isGrown(state.growth)
+      ? this.finishRound(this.grower.trees(state.growth, state.schedule.learningRate).map(inBreadthOrder))
+      : undefined;
+  }
+
+  private outline(): Omit<Pass, "scales" | "trees"> {
+    const { growth, opening, previous } = this.state;
+    return { round: growth.round, opening, previous, requests: this.finished ? [] : this.grower.requests(growth) };
   }
 
   private opening(round: number, last: Round | undefined): BoosterState {
-    const { baseMargins, firstBounds, settings } = this.problem;
-    const measured = last?.nextBounds ?? baseMargins.map(() => firstBounds);
-    const scales = measured.map((bounds) => chooseScale(bounds, settings.l2));
-    return {
-      growth: startGrowth(round, scales),
-      opening: true,
-      previous: last?.trees,
-      losses: last?.lossesBefore,
-      measured,
-    };
-  }
-
-  /** Reads an opening pass's measures. False if there is nothing to grow, or the pass must run on new scales. */
-  private open({ training, validation, tallies }: Measures): boolean {
-    const { state, problem } = this;
-    state.losses = { training: this.metricOf(training), validation: this.metricOf(validation) };
-    if (this.finished) return false;
-    const { scales } = state.growth;
-    state.measured = tallies.map((tally, output) => measuredBounds(tally, scales[output], problem.rows));
-    const fitted = scales.map((scale, output) =>
-      scaleFits(scale, state.measured[output]) ? scale : chooseScale(state.measured[output], problem.settings.l2),
+    const { problem } = this;
+    const measured =
+      last?.nextBounds ?? Array<Magnitudes>(treesPerRound(problem) * planesPerTree(problem)).fill(problem.firstBounds);
+    const growth = startGrowth(
+      problem,
+      round,
+      measured.map((bounds) => chooseScale(bounds, problem.settings.l2)),
     );
-    if (JSON.stringify(fitted) !== JSON.stringify(scales)) {
-      state.growth = startGrowth(this.round, fitted);
-      return false;
-    }
-    state.opening = false;
-    state.previous = undefined;
-    return true;
+    const schedule = last?.schedule ?? startSchedule(problem.settings);
+    return { growth, opening: true, previous: last?.trees, losses: last?.lossesBefore, schedule, measured };
   }
 
-  private metricOf({ loss, weight }: LossSum): number | null {
-    const total = sumValue(weight);
-    return total > 0 ? OBJECTIVES[this.problem.objective].metricOf(sumValue(loss) / total) : null;
-  }
-
-  private boundsAfter(tree: Tree, measured: Magnitudes): Magnitudes {
-    const { objective, ceilings } = this.problem;
-    const step = tree.reduce((largest, node) => (node.split ? largest : Math.max(largest, Math.abs(node.value))), 0);
-    const doublings = OBJECTIVES[objective].exponential ? Math.ceil(step * Math.LOG2E) : 0;
-    const room = powerOfTwo(Math.min(16, 4 + doublings));
+  private lossesIn(results: readonly PassResult[], { training, validation }: Measures): Losses {
+    const { auc } = resultLayout(this.problem, this.outline());
+    const buckets = (set: number): BigInt64Array =>
+      auc === undefined ? new BigInt64Array(0) : countsIn(this.kernels, results, auc + set * AUC_BYTES, AUC_BYTES);
     return {
-      gradientSum: Math.min(room * measured.gradientSum, ceilings.gradientSum ?? Number.POSITIVE_INFINITY),
-      hessianSum: Math.min(room * measured.hessianSum, ceilings.hessianSum),
-      largestHessian: Math.min(room * measured.largestHessian, ceilings.largestHessian),
-      faintRows: measured.faintRows,
+      training: metricValues(this.problem, training, buckets(0)),
+      validation: metricValues(this.problem, validation, buckets(1)),
     };
+  }
+
+  /** False if the opening pass has to run again, on the better scales that it has measured. */
+  private checkScales({ tallies }: Measures): boolean {
+    const { state, problem } = this;
+    const { scales } = state.growth;
+    state.measured = tallies.map((tally, plane) => measuredBounds(tally, scales[plane], problem.rows));
+    const fitted = scales.map((scale, plane) =>
+      scaleFits(scale, state.measured[plane]) ? scale : chooseScale(state.measured[plane], problem.settings.l2),
+    );
+    if (
+      fitted.every((scale, plane) => scale === scales[plane] || JSON.stringify(scale) === JSON.stringify(scales[plane]))
+    )
+      return true;
+    state.growth = startGrowth(problem, this.round, fitted);
+    return false;
+  }
+
+  private finishRound(trees: readonly Tree[]): Round {
+    const { losses, schedule, measured } = this.state;
+    const { objective, ceilings } = this.problem;
+    const step = trees.flat().reduce((largest, { values }) => Math.max(largest, ...values.map(Math.abs)), 0);
+    // Through a link, a step of s can multiply the derivatives by e^s.
+    const room = powerOfTwo(Math.min(16, 4 + (linkOf(objective) === "identity" ? 0 : Math.ceil(step * Math.LOG2E))));
+    const nextBounds = measured.map((bounds) => {
+      const within = (figure: keyof Magnitudes): number =>
+        Math.min(room * bounds[figure], ceilings[figure] ?? Number.MAX_VALUE);
+      return {
+        gradientSum: within("gradientSum"),
+        hessianSum: within("hessianSum"),
+        largestHessian: within("largestHessian"),
+        faintRows: bounds.faintRows,
+      };
+    });
+    const round = { trees, lossesBefore: losses as Losses, schedule, nextBounds };
+    this.state = this.opening(this.round + 1, round);
+    return round;
   }
 
   private replace(state: BoosterState): void {

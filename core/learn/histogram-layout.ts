@@ -1,7 +1,7 @@
 import { type BinnedFeature, binsOf, codeBytesOf } from "../bins/features.js";
 import { roundUp } from "../kernels/heap.js";
 import { drawSubset, randomKey } from "../kernels/random.js";
-import type { Problem } from "./problem.js";
+import { type Problem, planesPerTree, roundOverall, treesPerRound } from "./problem.js";
 
 /** Gradient, hessian and rows, as i64. */
 export const CELL_BYTES = 24;
@@ -17,6 +17,8 @@ export function tilesOf(features: readonly BinnedFeature[]): number[][] {
 
 /** Where each of a tree's features has its cells in a node's histogram. */
 export class HistogramLayout {
+  /** Of one plane, and of all the tree's planes, one after another. */
+  readonly planeBytes: number;
   readonly bytes: number;
   /** By feature. */
   readonly offsets = new Map<number, number>();
@@ -27,17 +29,18 @@ export class HistogramLayout {
   readonly wideFeatures: readonly number[];
 
   constructor(
-    all: readonly BinnedFeature[],
+    private readonly all: readonly BinnedFeature[],
     readonly features: readonly number[],
+    planes = 1,
   ) {
     let bytes = 0;
-    this.searchTable = new Uint32Array(3 * features.length);
-    for (const [position, feature] of features.entries()) {
+    for (const feature of features) {
       this.offsets.set(feature, bytes);
-      this.searchTable.set([bytes, binsOf(all[feature]), all[feature].type === "category" ? 1 : 0], 3 * position);
       bytes += CELL_BYTES * binsOf(all[feature]);
     }
-    this.bytes = roundUp(bytes, 16);
+    this.planeBytes = roundUp(bytes, 16);
+    this.bytes = planes * this.planeBytes;
+    this.searchTable = this.searchTableOf(features);
     this.wideFeatures = features.filter((feature) => codeBytesOf(all[feature]) === 2);
     this.tiles = tilesOf(all).flatMap((members, tile) => {
       const chosen = members.filter((feature) => this.offsets.has(feature));
@@ -51,6 +54,16 @@ export class HistogramLayout {
     });
   }
 
+  searchTableOf(features: readonly number[]): Uint32Array {
+    return Uint32Array.from(
+      features.flatMap((feature) => [
+        this.offsetOf(feature),
+        binsOf(this.all[feature]),
+        Number(this.all[feature].type === "category"),
+      ]),
+    );
+  }
+
   offsetOf(feature: number): number {
     return this.offsets.get(feature) as number;
   }
@@ -60,13 +73,13 @@ const latest = new WeakMap<Problem, { round: number; layouts: HistogramLayout[] 
 
 /** The layout of each tree of a round. Workers and the reducer draw the same features from the seed. */
 export function layoutsOf(problem: Problem, round: number): readonly HistogramLayout[] {
-  const { features, settings, baseMargins } = problem;
+  const { features, settings } = problem;
   const size = Math.max(1, Math.round(settings.featureSample * features.length));
   const known = latest.get(problem);
   if (known && (known.round === round || size === features.length)) return known.layouts;
-  const layouts = baseMargins.map((_, output) => {
-    const key = randomKey(settings.seed, "featureSample", round, output);
-    return new HistogramLayout(features, drawSubset(key, [...features.keys()], size));
+  const layouts = Array.from({ length: treesPerRound(problem) }, (_, tree) => {
+    const key = randomKey(settings.seed, "featureSample", roundOverall(problem, round), tree);
+    return new HistogramLayout(features, drawSubset(key, [...features.keys()], size), planesPerTree(problem));
   });
   latest.set(problem, { round, layouts });
   return layouts;

@@ -1,10 +1,10 @@
 import type { BinnedPartition } from "../bins/partition.js";
-import { sumExactly, wholeSum } from "../kernels/exact-sum.js";
+import { type ExactSum, exponentOf, powerOfTwo, sumExactly, wholeSum } from "../kernels/exact-sum.js";
 import type { Address } from "../kernels/exports.js";
 import { roundUp } from "../kernels/heap.js";
 import type { Kernels } from "../kernels/kernels.js";
-import { OBJECTIVES } from "./objectives.js";
-import type { LossSum } from "./pass.js";
+import { MEASURES, type MetricSums } from "./metrics.js";
+import { kernelArguments } from "./objectives.js";
 import type { Problem } from "./problem.js";
 import type { Scale, Tally } from "./scales.js";
 
@@ -32,28 +32,31 @@ export class Margins {
   }
 
   reset(): void {
-    for (const [output, base] of this.problem.baseMargins.entries()) {
-      this.kernels.f64(this.of(output), this.stride / 8).fill(base);
-    }
+    const { kernels, partition } = this;
+    if (partition.startMargins) this.bytes().set(kernels.u8(partition.startMargins, this.stride * this.outputs));
+    else
+      for (const [output, base] of this.problem.baseMargins.entries())
+        kernels.f64(this.of(output), this.stride / 8).fill(base);
   }
 
   bytes(): Uint8Array {
     return this.kernels.u8(this.address, this.stride * this.outputs);
   }
 
-  /** Writes each row's integer gradient and hessian, 16 bytes a row, for each output. */
+  /** Writes each row's integer gradient and hessian, 16 bytes a row, for each plane. */
   quantize(scales: readonly Scale[], statistics: readonly Address[]): Tally[] {
     const { kernels, outputs, stride } = this;
     const { rows, labels, weights } = this.partition;
-    const objective = OBJECTIVES[this.problem.objective].kernel;
-    const block = 8 * BLOCK_ROWS + 64;
-    return kernels.borrow([block * outputs, block * outputs, 40 * outputs], (gradient, hessian, tallies) => {
-      kernels.f64(tallies, 5 * outputs).fill(0);
+    const [objective, parameter] = kernelArguments(this.problem);
+    const [planes, block] = [scales.length, 8 * BLOCK_ROWS + 64];
+    return kernels.borrow([block * planes, block * planes, 40 * planes], (gradient, hessian, tallies) => {
+      kernels.f64(tallies, 5 * planes).fill(0);
       for (let first = 0; first < rows; first += BLOCK_ROWS) {
         const count = Math.min(BLOCK_ROWS, rows - first);
         const at = 8 * first;
         kernels.call.gradients(
           objective,
+          parameter,
           labels + at,
           this.address + at,
           stride,
@@ -63,25 +66,25 @@ export class Margins {
           hessian,
           block,
         );
-        for (let output = 0; output < outputs; output++) {
-          const scale = scales[output];
+        for (let plane = 0; plane < planes; plane++) {
+          const scale = scales[plane];
           kernels.call.quantize(
-            gradient + block * output,
-            hessian + block * output,
+            gradient + block * plane,
+            hessian + block * plane,
             weights && weights + at,
             count,
             scale.gradient,
             scale.hessian,
             scale.packed,
             scale.faintBelow,
-            statistics[output] + 2 * at,
-            tallies + 40 * output,
+            statistics[plane] + 2 * at,
+            tallies + 40 * plane,
           );
         }
       }
-      return scales.map((_, output) => {
+      return scales.map((_, plane) => {
         const [gradientUnits, hessianUnits, largestGradient, largestHessian, faintRows] = kernels.f64(
-          tallies + 40 * output,
+          tallies + 40 * plane,
           5,
         );
         return { gradientUnits, hessianUnits, largestGradient, largestHessian, faintRows };
@@ -89,29 +92,55 @@ export class Margins {
     });
   }
 
-  /** The weighted loss of every `every`th block of the data set's rows. */
-  loss(firstOrdinal: number, every: number): LossSum {
-    const { kernels, outputs, stride } = this;
-    const { rows, labels, weights } = this.partition;
-    const objective = OBJECTIVES[this.problem.objective].kernel;
+  /** Measures every `every`th block of the data set's rows, with the given weights or none. AUC is counted into `aucBuckets`. */
+  measure(firstOrdinal: number, every: number, weights: Address, aucBuckets: Address): MetricSums {
+    const { kernels, outputs, stride, problem } = this;
+    const { rows, labels } = this.partition;
+    const [objective, parameter] = kernelArguments(problem);
     const blocks: { at: number; count: number }[] = [];
     for (let start = -(firstOrdinal % (BLOCK_ROWS * every)); start < rows; start += BLOCK_ROWS * every) {
       const count = Math.min(rows, start + BLOCK_ROWS) - Math.max(0, start);
       if (count > 0) blocks.push({ at: 8 * Math.max(0, start), count });
     }
-    const loss = kernels.borrow([8 * BLOCK_ROWS], (out) =>
-      sumExactly(kernels, (add) => {
-        for (const { at, count } of blocks) {
-          kernels.call.losses(objective, labels + at, this.address + at, stride, outputs, count, out);
-          add(out, weights && weights + at, count);
-        }
-      }),
-    );
-    if (!weights) return { loss, weight: wholeSum(blocks.reduce((sum, { count }) => sum + count, 0)) };
+    const sumOf = (measure: number): ExactSum =>
+      kernels.borrow([8 * BLOCK_ROWS], (out) =>
+        sumExactly(kernels, (add) => {
+          for (const { at, count } of blocks) {
+            kernels.call.losses(
+              measure,
+              objective,
+              parameter,
+              labels + at,
+              this.address + at,
+              stride,
+              outputs,
+              count,
+              out,
+            );
+            add(out, weights && weights + at, count);
+          }
+        }),
+      );
+    const measures = new Set(problem.metrics.flatMap((metric) => (metric === "auc" ? [] : [MEASURES[metric]])));
+    const terms = Object.fromEntries(Array.from(measures, (measure) => [measure, sumOf(measure)]));
+    // 24 bits for the heaviest training row leave 256 times as much for two billion validation rows.
+    const scale = powerOfTwo(24 - exponentOf(problem.largestWeight));
+    for (const { at, count } of aucBuckets ? blocks : []) {
+      kernels.call.countForAuc(
+        labels + at,
+        this.address + at,
+        weights && weights + at,
+        count,
+        problem.baseMargins[0],
+        scale,
+        aucBuckets,
+      );
+    }
+    if (!weights) return { terms, weight: wholeSum(blocks.reduce((sum, { count }) => sum + count, 0)) };
     const weight = sumExactly(kernels, (add) => {
       for (const { at, count } of blocks) add(weights + at, 0, count);
     });
-    return { loss, weight };
+    return { terms, weight };
   }
 
   free(): void {

@@ -1,6 +1,6 @@
 import type { Kernels } from "../kernels/kernels.js";
-import type { ObjectiveName } from "../model/format.js";
-import type { Problem } from "./problem.js";
+import { linkOf, OBJECTIVE_NAMES, type ObjectiveName } from "../model/format.js";
+import { hasVectorLeaves, type Problem } from "./problem.js";
 
 /** Of the training rows. Sums are weighted. */
 export interface LabelSummary {
@@ -17,77 +17,113 @@ export interface LabelSummary {
   readonly classWeights: readonly number[];
 }
 
-interface Objective {
-  /** Its number in `assembly/objectives.ts`. */
-  readonly kernel: number;
-  readonly metric: string;
-  /** No row of weight 1 exceeds these. */
-  readonly largestGradient: number | null;
-  readonly largestHessian: number;
-  /** Whether a step of s in the margins can multiply the derivatives by e^s. */
-  readonly exponential: boolean;
-  baseMargins(labels: LabelSummary, log: (x: number) => number): number[];
-  metricOf(meanLoss: number): number;
+export interface LabelRange {
+  readonly least: number;
+  readonly most: number;
+  readonly inWords: string;
 }
 
-/** A class whose rows all weigh nothing still needs a finite margin. */
-const shareOf = (labels: LabelSummary, weight: number): number => Math.max(weight / labels.weight, 1e-15);
+interface Objective {
+  /** What its own loss is called. */
+  readonly lossName: string;
+  readonly labels?: LabelRange;
+  /** No row of weight 1 exceeds these. */
+  readonly largestGradient?: number;
+  readonly largestHessian?: number;
+  /** Whether the leaves are set to a quantile of their residuals, since the gradients hold only signs. */
+  readonly refits?: boolean;
+}
+
+const NOT_NEGATIVE = { least: 0, most: Number.MAX_VALUE, inWords: "of 0 or more" };
 
 export const OBJECTIVES: Record<ObjectiveName, Objective> = {
-  squared: {
-    kernel: 0,
-    metric: "rmse",
-    largestGradient: null,
-    largestHessian: 1,
-    exponential: false,
-    baseMargins: (labels) => [Math.min(labels.largest, Math.max(labels.smallest, labels.sum / labels.weight))],
-    metricOf: Math.sqrt,
-  },
+  squared: { lossName: "rmse", largestHessian: 1 },
+  absolute: { lossName: "mae", largestGradient: 1, largestHessian: 1, refits: true },
+  huber: { lossName: "huberLoss", largestHessian: 1 },
+  quantile: { lossName: "pinballLoss", largestGradient: 1, largestHessian: 1, refits: true },
+  poisson: { lossName: "deviance", labels: NOT_NEGATIVE },
+  gamma: { lossName: "deviance", labels: { least: Number.MIN_VALUE, most: Number.MAX_VALUE, inWords: "above 0" } },
+  tweedie: { lossName: "deviance", labels: NOT_NEGATIVE },
   logistic: {
-    kernel: 1,
-    metric: "logLoss",
+    lossName: "logLoss",
+    labels: { least: 0, most: 1, inWords: "from 0 to 1" },
     largestGradient: 1,
     largestHessian: 0.25,
-    exponential: true,
-    baseMargins: (labels, log) => [
-      log(shareOf(labels, labels.classWeights[1]) / shareOf(labels, labels.classWeights[0])),
-    ],
-    metricOf: (meanLoss) => meanLoss,
   },
-  softmax: {
-    kernel: 2,
-    metric: "logLoss",
-    largestGradient: 1,
-    largestHessian: 0.5,
-    exponential: true,
-    baseMargins: (labels, log) => labels.classWeights.map((weight) => log(shareOf(labels, weight))),
-    metricOf: (meanLoss) => meanLoss,
-  },
+  softmax: { lossName: "logLoss", largestGradient: 1, largestHessian: 0.5 },
 };
 
-/** The margins that boosting starts from, and how large the derivatives can be there and later. */
+/** The first two arguments of the `gradients` kernel. */
+export function kernelArguments(problem: Problem): [objective: number, parameter: number] {
+  const isFull = hasVectorLeaves(problem) && problem.settings.multiclass === "full";
+  return [
+    OBJECTIVE_NAMES.indexOf(problem.objective),
+    problem.objective === "softmax" ? Number(isFull) : problem.parameter,
+  ];
+}
+
+/** The best constant. A class without weight, or labels that are all 0, still need a finite margin. */
+function baseMarginsFor({ call }: Kernels, name: ObjectiveName, labels: LabelSummary): number[] {
+  const logOf = (share: number): number => call.scalarLog(Math.max(share, 1e-15));
+  const shares = labels.classWeights.map((weight) => weight / labels.weight);
+  const mean = Math.min(labels.largest, Math.max(labels.smallest, labels.sum / labels.weight));
+  if (name === "softmax") return shares.map(logOf);
+  if (name === "logistic") return [logOf(shares[1] ?? mean) - logOf(shares[0] ?? 1 - mean)];
+  return [linkOf(name) === "log" ? call.scalarLog(mean > 0 ? mean : 1e-15) : mean];
+}
+
+/** Rough sums of the first derivatives and of the second. Too low a guess only repeats the first pass. */
+function guessedSums(
+  { call }: Kernels,
+  name: ObjectiveName,
+  parameter: number,
+  labels: LabelSummary,
+  base: number,
+): [number, number, number] {
+  const { weight, largestWeight } = labels;
+  if (linkOf(name) === "log") {
+    const unit = 4 * call.scalarExp((2 - (name === "tweedie" ? parameter : name === "poisson" ? 1 : 2)) * base);
+    return [
+      unit * weight,
+      unit * weight,
+      unit * largestWeight * (name === "poisson" ? 1 : 1 + labels.largest / call.scalarExp(base)),
+    ];
+  }
+  // The first bound is tight for labels that share an offset, the second for an outlier.
+  const residuals = Math.min(weight * (labels.largest - labels.smallest), labels.absoluteSum + weight * Math.abs(base));
+  return [name === "huber" ? Math.min(residuals, parameter * weight) : residuals, weight, largestWeight];
+}
+
+/** The margins that boosting starts from, unless they are `given`, and how large the derivatives can be there and later. */
 export function startingPoint(
   kernels: Kernels,
   name: ObjectiveName,
+  parameter: number,
   labels: LabelSummary,
+  given?: readonly number[],
 ): Pick<Problem, "baseMargins" | "firstBounds" | "ceilings"> {
-  const objective = OBJECTIVES[name];
-  const baseMargins = objective.baseMargins(labels, kernels.call.scalarLog);
+  const { largestGradient, largestHessian } = OBJECTIVES[name];
+  const baseMargins = given ?? baseMarginsFor(kernels, name, labels);
   const ceilings = {
-    gradientSum: objective.largestGradient === null ? null : objective.largestGradient * labels.weight,
-    hessianSum: objective.largestHessian * labels.weight,
-    largestHessian: objective.largestHessian * labels.largestWeight,
+    ...(largestGradient && { gradientSum: largestGradient * labels.weight }),
+    ...(largestHessian && {
+      hessianSum: largestHessian * labels.weight,
+      largestHessian: largestHessian * labels.largestWeight,
+    }),
   };
-  // The first bound is tight for labels that share an offset, the second for an outlier.
-  const residuals = Math.min(
-    labels.weight * (labels.largest - labels.smallest),
-    labels.absoluteSum + labels.weight * Math.abs(baseMargins[0]),
-  );
-  const rarest = Math.min(1, ...labels.classWeights.map((weight) => 2 * shareOf(labels, weight)));
-  const faintRows = labels.smallestWeight * rarest < labels.largestWeight / 16384 ? labels.rows : 0;
+  const [gradientSum, hessianSum, largest] = guessedSums(kernels, name, parameter, labels, baseMargins[0]);
+  const rarest = Math.min(1, ...labels.classWeights.map((weight) => (2 * weight) / labels.weight));
+  const isFaint =
+    labels.smallestWeight * rarest < labels.largestWeight / 16384 || name === "gamma" || name === "tweedie";
   return {
     baseMargins,
     ceilings,
-    firstBounds: { ...ceilings, gradientSum: ceilings.gradientSum ?? residuals, faintRows },
+    firstBounds: {
+      gradientSum,
+      hessianSum,
+      largestHessian: largest,
+      faintRows: isFaint ? labels.rows : 0,
+      ...ceilings,
+    },
   };
 }

@@ -1,13 +1,16 @@
 import { codeBytesOf } from "../bins/features.js";
-import type { BinnedPartition } from "../bins/partition.js";
+import type { BinnedPartition, PartitionShape } from "../bins/partition.js";
 import type { Address } from "../kernels/exports.js";
 import type { Kernels } from "../kernels/kernels.js";
 import { randomKey } from "../kernels/random.js";
 import { layoutsOf, tilesOf } from "./histogram-layout.js";
 import { Margins } from "./margins.js";
-import { type Measures, NO_MEASURES, type Pass } from "./pass.js";
-import type { Problem } from "./problem.js";
+import { AUC_BYTES, type MetricSums } from "./metrics.js";
+import { countResiduals, sumNode } from "./node-measures.js";
+import { type KeyRange, type Measures, NO_MEASURES, type NodeSums, type Pass, resultLayout } from "./pass.js";
+import { hasVectorLeaves, needsNodeSums, type Problem, planesPerTree, roundOverall, treesPerRound } from "./problem.js";
 import { RowLists } from "./row-lists.js";
+import { applyRowWeights } from "./row-weights.js";
 import { Tiles, tileRowBytes } from "./tiles.js";
 import type { Tree } from "./tree.js";
 
@@ -20,10 +23,23 @@ export interface PartitionRole {
 }
 
 /** The memory that one training row takes. */
-export function bytesPerRow({ features, weighted, baseMargins }: Problem): number {
+export function bytesPerRow(problem: Problem): number {
+  const { features, weighted, baseMargins, settings, earlierRounds } = problem;
   const columns = features.reduce((sum, feature) => sum + codeBytesOf(feature), 0);
   const tiles = tilesOf(features).reduce((sum, members) => sum + tileRowBytes(members.length), 0);
-  return columns + tiles + (weighted ? 16 : 8) + baseMargins.length * (8 + 16 + 4);
+  const doubles =
+    1 +
+    Number(weighted) +
+    (settings.validationFraction ? 1 : 0) +
+    baseMargins.length * (earlierRounds === undefined ? 1 : 2);
+  return columns + tiles + 8 * doubles + treesPerRound(problem) * (4 + 16 * planesPerTree(problem));
+}
+
+export function partitionShape(
+  { features, weighted, baseMargins, earlierRounds }: Problem,
+  rows: number,
+): PartitionShape {
+  return { rows, features, weighted, startOutputs: earlierRounds === undefined ? 0 : baseMargins.length };
 }
 
 /** One partition's side of training: it keeps the margins current and answers passes. */
@@ -33,6 +49,8 @@ export class PartitionLearner {
   readonly margins: Margins;
   private readonly lists: readonly RowLists[];
   private readonly statistics: readonly Address[];
+  /** The weights of the rows that are held out, if any are. */
+  private readonly heldOut: Address;
   private readonly tiles: Tiles | undefined;
   private readonly blocks: Address[] = [];
   /** The scales of the statistics, if those and the row lists belong to `round`. */
@@ -50,8 +68,11 @@ export class PartitionLearner {
       return this.blocks[this.blocks.length - 1];
     };
     this.margins = new Margins(kernels, problem, partition);
-    this.lists = problem.baseMargins.map(() => new RowLists(kernels, problem.features, partition, allocate(4)));
-    this.statistics = role.validation ? [] : problem.baseMargins.map(() => allocate(16));
+    const trees = treesPerRound(problem);
+    this.lists = Array.from({ length: trees }, () => new RowLists(kernels, problem.features, partition, allocate(4)));
+    this.statistics = Array.from({ length: role.validation ? 0 : trees * planesPerTree(problem) }, () => allocate(16));
+    this.heldOut = role.validation ? 0 : applyRowWeights(kernels, problem, partition, role.firstOrdinal);
+    if (this.heldOut) this.blocks.push(this.heldOut);
     this.tiles = role.validation ? undefined : new Tiles(kernels, problem.features, partition);
     this.restore();
   }
@@ -66,28 +87,44 @@ export class PartitionLearner {
 
   /** Adds the trees of round `round`. */
   finishRound(trees: readonly Tree[]): void {
-    for (const [output, tree] of trees.entries()) {
-      if (this.preparedFor === undefined) this.lists[output].restart(0, 0, 1);
-      this.lists[output].addTree(tree, this.margins.of(output));
+    const all = this.problem.baseMargins.map((_, output) => this.margins.of(output));
+    for (const [position, tree] of trees.entries()) {
+      if (this.preparedFor === undefined) this.lists[position].restart(0, 0, 1);
+      this.lists[position].addTree(tree, hasVectorLeaves(this.problem) ? all : [all[position]]);
     }
     this.round++;
     this.preparedFor = undefined;
   }
 
-  /** Adds this partition's rows to the pass's histograms, which are at `histograms` in the order of its requests. */
-  answer(pass: Pass, histograms: readonly Address[]): Measures {
+  /** Adds this partition's rows to a pass's result, which is laid out at `result`. */
+  answer(pass: Pass, result: Address): Measures {
     const { firstOrdinal, validation } = this.role;
-    if (validation)
-      return pass.opening ? { ...NO_MEASURES, validation: this.margins.loss(firstOrdinal, 1) } : NO_MEASURES;
-    if (pass.requests.length === 0) return { ...NO_MEASURES, training: this.margins.loss(firstOrdinal, 1) };
+    const { offsets, auc } = resultLayout(this.problem, pass);
+    let measures = NO_MEASURES;
+    if (!validation && pass.requests.length > 0) {
+      const scales = JSON.stringify(pass.scales);
+      const tallies = pass.opening || this.preparedFor !== scales ? this.prepare(pass) : [];
+      this.preparedFor = scales;
+      measures = {
+        ...measures,
+        ...this.accumulate(
+          pass,
+          offsets.map((offset) => result + offset),
+        ),
+        tallies: pass.opening ? tallies : [],
+      };
+    }
+    if (!pass.opening) return measures;
 
-    const scales = JSON.stringify(pass.scales);
-    const tallies = pass.opening || this.preparedFor !== scales ? this.prepare(pass) : [];
-    this.preparedFor = scales;
-    this.accumulate(pass, histograms);
-    if (!pass.opening) return NO_MEASURES;
-    const training = this.margins.loss(firstOrdinal, Math.ceil(this.problem.rows / MONITORED_ROWS));
-    return { ...NO_MEASURES, tallies, training };
+    const measure = (set: number, every: number, weights: Address): MetricSums =>
+      this.margins.measure(firstOrdinal, every, weights, auc === undefined ? 0 : result + auc + set * AUC_BYTES);
+    if (validation) return { ...measures, validation: measure(1, 1, this.partition.weights) };
+    const training = measure(
+      0,
+      pass.requests.length > 0 ? Math.ceil(this.problem.rows / MONITORED_ROWS) : 1,
+      this.partition.weights,
+    );
+    return { ...measures, training, validation: this.heldOut ? measure(1, 1, this.heldOut) : measures.validation };
   }
 
   free(): void {
@@ -99,21 +136,55 @@ export class PartitionLearner {
 
   private prepare(pass: Pass): Measures["tallies"] {
     const { seed, rowSample } = this.problem.settings;
-    const key = randomKey(seed, "rowSample", pass.round);
+    const key = randomKey(seed, "rowSample", roundOverall(this.problem, pass.round));
     for (const lists of this.lists) lists.restart(key, this.role.firstOrdinal, rowSample);
     return this.margins.quantize(pass.scales, this.statistics);
   }
 
-  private accumulate(pass: Pass, histograms: readonly Address[]): void {
-    const layouts = layoutsOf(this.problem, pass.round);
+  private accumulate(pass: Pass, targets: readonly Address[]): Pick<Measures, "nodeSums" | "keysMet"> {
+    const { kernels, problem, partition } = this;
+    const layouts = layoutsOf(problem, pass.round);
+    const [nodeSums, keysMet]: [NodeSums[], KeyRange[]] = [[], []];
     const positions = pass.trees.map((): number[] => []);
     for (const [position, { tree }] of pass.requests.entries()) positions[tree].push(position);
-    for (const [output, tree] of pass.trees.entries()) {
-      const nodes = positions[output].map((position) => pass.requests[position].node);
-      const targets = this.lists[output]
-        .rowsOf(tree, nodes)
-        .map((range, at) => ({ range, histogram: histograms[positions[output][at]] }));
-      this.tiles?.accumulate(layouts[output], this.statistics[output], pass.scales[output].packed, targets);
+    for (const [tree, own] of positions.entries()) {
+      if (own.length === 0) continue;
+      const ranges = this.lists[tree].rowsOf(
+        pass.trees[tree],
+        own.map((position) => pass.requests[position].node),
+      );
+      const count = planesPerTree(problem);
+      const planes = pass.scales
+        .slice(tree * count, (tree + 1) * count)
+        .map((scale, at) => ({ scale, statistics: this.statistics[tree * count + at] }));
+      for (const [at, position] of own.entries()) {
+        const { residuals } = pass.requests[position];
+        if (residuals)
+          keysMet[position] = countResiduals(
+            kernels,
+            ranges[at],
+            partition.labels,
+            this.margins.of(0),
+            planes[0],
+            residuals,
+            targets[position],
+          );
+        else if (needsNodeSums(problem))
+          nodeSums[position] = sumNode(
+            kernels,
+            ranges[at],
+            planes.slice(0, problem.baseMargins.length),
+            partition.weights,
+          );
+      }
+      for (const [plane, { statistics, scale }] of keysMet.length > 0 ? [] : planes.entries()) {
+        const nodes = ranges.map((range, at) => ({
+          range,
+          histogram: targets[own[at]] + plane * layouts[tree].planeBytes,
+        }));
+        this.tiles?.accumulate(layouts[tree], statistics, scale.packed, nodes);
+      }
     }
+    return { nodeSums, keysMet };
   }
 }

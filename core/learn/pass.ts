@@ -1,56 +1,107 @@
-import { addSums, type ExactSum, ZERO_SUM } from "../kernels/exact-sum.js";
+import { addSums, type ExactSum } from "../kernels/exact-sum.js";
 import type { Address } from "../kernels/exports.js";
 import type { Kernels } from "../kernels/kernels.js";
+import { layoutsOf } from "./histogram-layout.js";
+import { AUC_BYTES, addMetricSums, type MetricSums, NO_METRIC_SUMS } from "./metrics.js";
+import type { Problem } from "./problem.js";
 import { addTallies, type Scale, type Tally } from "./scales.js";
 import type { Tree } from "./tree.js";
+
+/** Two unsigned 64-bit keys of residuals, in decimal: the lowest and the highest. */
+export type KeyRange = readonly [string, string];
+
+export interface NodeRequest {
+  readonly tree: number;
+  readonly node: number;
+  /** With this, the leaf's residuals in the range are counted, and no histogram of features is built. */
+  readonly residuals?: KeyRange;
+}
 
 /** One fan-out. It describes itself wholly, so a worker in any state can catch up and answer it. */
 export interface Pass {
   /** Margins must hold the trees of all earlier rounds. */
   readonly round: number;
-  /** A round's first pass also measures the loss so far and the size of the gradients. */
+  /** A round's first pass also measures the metrics so far and the size of the gradients. */
   readonly opening: boolean;
   /** With an opening pass: the trees of the round before, which a warm worker has yet to add. */
   readonly previous?: readonly Tree[];
-  /** For each output: its scale and its tree so far. */
+  /** For each plane. */
   readonly scales: readonly Scale[];
+  /** The round's trees so far. */
   readonly trees: readonly Tree[];
-  /** The histograms to build. The last pass of a job has none. */
-  readonly requests: readonly { readonly tree: number; readonly node: number }[];
+  /** The last pass of a job has none. */
+  readonly requests: readonly NodeRequest[];
 }
 
-export interface LossSum {
-  readonly loss: ExactSum;
+export interface NodeSums {
+  /** Of gradient^2 / hessian. For squared error, that is the weighted sum of squared residuals. */
+  readonly squares: ExactSum;
   readonly weight: ExactSum;
 }
 
 export interface Measures {
+  /** By plane. */
   readonly tallies: readonly Tally[];
-  readonly training: LossSum;
-  readonly validation: LossSum;
+  readonly training: MetricSums;
+  readonly validation: MetricSums;
+  /** By request, where the problem needs them or residuals were asked for. A range that met no row is reversed. */
+  readonly nodeSums: readonly NodeSums[];
+  readonly keysMet: readonly KeyRange[];
 }
 
 /** What some of the rows answer to a pass. */
 export interface PassResult {
   readonly measures: Measures;
-  /** The requested histograms, one after another. */
+  /** i64 that add up across workers, laid out by `resultLayout`. */
   readonly histograms: Uint8Array;
 }
 
-const NO_LOSS: LossSum = { loss: ZERO_SUM, weight: ZERO_SUM };
-export const NO_MEASURES: Measures = { tallies: [], training: NO_LOSS, validation: NO_LOSS };
+export const RESIDUAL_BUCKETS = 2048;
 
-function addLosses(a: LossSum, b: LossSum): LossSum {
-  return { loss: addSums(a.loss, b.loss), weight: addSums(a.weight, b.weight) };
+/** Each request's byte offset in a result, and after them those of the training and the validation set's AUC buckets. */
+export function resultLayout(
+  problem: Problem,
+  { round, opening, requests }: Omit<Pass, "trees" | "scales">,
+): { offsets: number[]; auc?: number; bytes: number } {
+  const layouts = layoutsOf(problem, round);
+  let bytes = 0;
+  const offsets = requests.map(({ tree, residuals }) => {
+    const offset = bytes;
+    bytes += residuals ? 8 * RESIDUAL_BUCKETS : layouts[tree].bytes;
+    return offset;
+  });
+  return opening && problem.metrics.includes("auc")
+    ? { offsets, auc: bytes, bytes: bytes + 2 * AUC_BYTES }
+    : { offsets, bytes };
+}
+
+export const NO_MEASURES: Measures = {
+  tallies: [],
+  training: NO_METRIC_SUMS,
+  validation: NO_METRIC_SUMS,
+  nodeSums: [],
+  keysMet: [],
+};
+
+/** A worker without training rows has empty lists. */
+function combine<Item>(a: readonly Item[], b: readonly Item[], add: (a: Item, b: Item) => Item): readonly Item[] {
+  return a.length === 0 ? b : b.length === 0 ? a : a.map((item, at) => add(item, b[at]));
 }
 
 export function addMeasures(a: Measures, b: Measures): Measures {
   if (a === NO_MEASURES || b === NO_MEASURES) return a === NO_MEASURES ? b : a;
-  const [longer, shorter] = a.tallies.length >= b.tallies.length ? [a.tallies, b.tallies] : [b.tallies, a.tallies];
   return {
-    tallies: longer.map((tally, output) => (shorter[output] ? addTallies(tally, shorter[output]) : tally)),
-    training: addLosses(a.training, b.training),
-    validation: addLosses(a.validation, b.validation),
+    tallies: combine(a.tallies, b.tallies, addTallies),
+    training: addMetricSums(a.training, b.training),
+    validation: addMetricSums(a.validation, b.validation),
+    nodeSums: combine(a.nodeSums, b.nodeSums, (x, y) => ({
+      squares: addSums(x.squares, y.squares),
+      weight: addSums(x.weight, y.weight),
+    })),
+    keysMet: combine(a.keysMet, b.keysMet, (x, y) => [
+      BigInt(x[0]) < BigInt(y[0]) ? x[0] : y[0],
+      BigInt(x[1]) > BigInt(y[1]) ? x[1] : y[1],
+    ]),
   };
 }
 
@@ -65,4 +116,25 @@ export function addHistograms(kernels: Kernels, target: Address, histograms: Uin
       kernels.call.addCells(target + at, chunk, part.length);
     }
   });
+}
+
+/** Allocates the sum of one stretch of every worker's result. */
+export function sumOfResults(kernels: Kernels, results: readonly PassResult[], offset: number, bytes: number): Address {
+  const [first, ...others] = results.map(({ histograms }) => histograms.subarray(offset, offset + bytes));
+  const sum = kernels.copyIn(first);
+  for (const other of others) addHistograms(kernels, sum, other);
+  return sum;
+}
+
+/** The same sum, as numbers to read. */
+export function countsIn(
+  kernels: Kernels,
+  results: readonly PassResult[],
+  offset: number,
+  bytes: number,
+): BigInt64Array {
+  const sum = sumOfResults(kernels, results, offset, bytes);
+  const counts = kernels.i64(sum, bytes / 8).slice();
+  kernels.free(sum);
+  return counts;
 }

@@ -1,35 +1,98 @@
 import type { BinnedFeature } from "../bins/features.js";
 import type { ObjectiveName } from "../model/format.js";
+import type { MetricName } from "./metrics.js";
 import type { Magnitudes } from "./scales.js";
 
+/** The options of the same names, with every default settled. */
 export interface LearningSettings {
   readonly trees: number;
   readonly learningRate: number;
-  readonly maxDepth: number;
+  readonly growth: "level" | "leaf";
+  readonly maxDepth?: number;
+  readonly maxLeaves?: number;
+  readonly multiclass: "trees" | "diagonal" | "full";
+
+  readonly l1: number;
+  readonly l2: number;
+  readonly maxLeafValue?: number;
   readonly minLeafRows: number;
   readonly minLeafHessian: number;
-  readonly l2: number;
+  readonly minSplitRows: number;
+  readonly minSplitWeight: number;
+  readonly minGain: number;
+  readonly minGainFraction: number;
+  readonly minLocalGainFraction?: number;
   readonly minCategoryRows: number;
   readonly categorySmoothing: number;
+
   readonly rowSample: number;
   readonly featureSample: number;
+  readonly nodeFeatureSample: number;
   readonly seed: number;
+
+  readonly validationFraction?: number;
+  readonly monitor: MetricName;
+  readonly earlyStopping?: number;
+  readonly plateauPatience?: number;
+  readonly plateauThreshold: number;
+  readonly plateauFactor: number;
+  readonly plateauDecays: number;
 }
 
 /** All that the learner knows before the first pass. Every figure is of the whole training set. */
 export interface Problem {
   readonly settings: LearningSettings;
   readonly objective: ObjectiveName;
+  /** Huber's delta, the quantile or Tweedie's power. */
+  readonly parameter: number;
+  /** What each round measures. The first is `loss`. */
+  readonly metrics: readonly MetricName[];
   readonly features: readonly BinnedFeature[];
+  /** By feature, where any was given: its weight, and 1 or -1 if the prediction may only rise or fall with it. */
+  readonly featureWeights?: readonly number[];
+  readonly directions?: readonly number[];
+  /** By class. They multiply the training rows' weights. */
+  readonly classWeights?: readonly number[];
   readonly rows: number;
   readonly weighted: boolean;
-  /** One for each output, and so for each tree of a round. */
+  readonly largestWeight: number;
+  /** One for each output. */
   readonly baseMargins: readonly number[];
-  /** Bounds on the first round's gradients, and on those of any round (null where there is none). */
+  /** When a model is continued: its rounds. The partitions then hold the margins to start from. */
+  readonly earlierRounds?: number;
+  /** Bounds on the first round's derivatives, and on those of any round where there are some. */
   readonly firstBounds: Magnitudes;
-  readonly ceilings: {
-    readonly gradientSum: number | null;
-    readonly hessianSum: number;
-    readonly largestHessian: number;
-  };
+  readonly ceilings: Partial<Magnitudes>;
+}
+
+/** Whether one tree serves all outputs, with a vector in each leaf. */
+export function hasVectorLeaves({ baseMargins, settings }: Problem): boolean {
+  return baseMargins.length > 1 && settings.multiclass !== "trees";
+}
+
+export function treesPerRound(problem: Problem): number {
+  return hasVectorLeaves(problem) ? 1 : problem.baseMargins.length;
+}
+
+/**
+ * A plane is a (gradient, hessian) for each row, with a scale and a histogram of its own. There is one for each
+ * output and, with the full hessian, one more for each pair of outputs. A round's trees divide them equally.
+ */
+export function planesPerTree(problem: Problem): number {
+  const outputs = problem.baseMargins.length;
+  return !hasVectorLeaves(problem)
+    ? 1
+    : problem.settings.multiclass === "full"
+      ? (outputs * (outputs + 1)) / 2
+      : outputs;
+}
+
+/** Whether a split's test needs its node's sum of squares or of weights. */
+export function needsNodeSums({ settings }: Problem): boolean {
+  return settings.minSplitWeight > 0 || settings.minGainFraction > 0 || settings.minLocalGainFraction !== undefined;
+}
+
+/** For what a round draws at random, so that a continued model goes on with new draws. */
+export function roundOverall(problem: Problem, round: number): number {
+  return (problem.earlierRounds ?? 0) + round;
 }

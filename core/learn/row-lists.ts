@@ -56,8 +56,8 @@ export class RowLists {
     });
   }
 
-  /** Adds a finished tree to the margins of all rows. */
-  addTree(tree: Tree, margins: Address): void {
+  /** Adds a finished tree to all rows' margins of each of its outputs. */
+  addTree(tree: Tree, margins: readonly Address[]): void {
     const { call } = this.kernels;
     const open: [number, RowRange][] = [
       [0, this.sampled],
@@ -65,16 +65,17 @@ export class RowLists {
     ];
     for (let next = open.pop(); next; next = open.pop()) {
       const [node, range] = next;
-      const { split, value } = tree[node];
+      const { split, values } = tree[node];
       if (range.count === 0) continue;
-      if (!split) call.addToRows(range.list, range.count, margins, value);
-      else if (range.children || tree[split.left].split || tree[split.left + 1].split) {
+      if (!split)
+        for (const [output, value] of values.entries()) call.addToRows(range.list, range.count, margins[output], value);
+      else if (range.children || margins.length > 1 || tree[split.left].split || tree[split.left + 1].split) {
         const [left, right] = this.divide(range, split.rule);
         open.push([split.left, left], [split.left + 1, right]);
       } else {
-        const [left, right] = [tree[split.left].value, tree[split.left + 1].value];
+        const [left, right] = [tree[split.left].values[0], tree[split.left + 1].values[0]];
         this.withRule(split.rule, 0, (column, width, sides) =>
-          call.addBySide(range.list, range.count, column, width, sides, margins, left, right),
+          call.addBySide(range.list, range.count, column, width, sides, margins[0], left, right),
         );
       }
     }

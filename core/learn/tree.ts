@@ -8,7 +8,8 @@ export type Rule = { readonly feature: number } & (
 );
 
 export interface TreeNode {
-  readonly value: number;
+  /** A leaf's, for each of the tree's outputs. */
+  readonly values: readonly number[];
   readonly rows: number;
   readonly hessian: number;
   /** The right child follows the left. */
@@ -27,8 +28,8 @@ export function fillSides(rule: Rule, sides: Uint8Array): void {
 
 /** The same tree over values and category names. */
 export function toModelNodes(tree: Tree, features: readonly BinnedFeature[]): ModelNode[] {
-  return tree.map(({ value, rows, hessian, split }): ModelNode => {
-    if (!split) return { value, rows, hessian };
+  return tree.map(({ values, rows, hessian, split }): ModelNode => {
+    if (!split) return { value: values.length === 1 ? values[0] : values, rows, hessian };
     const { rule, gain, left } = split;
     const feature = features[rule.feature];
     const rest = { left, right: left + 1, gain, rows, hessian };

@@ -41,10 +41,14 @@ function checkFeatures(features: unknown): Dictionaries {
   return dictionaries;
 }
 
-function checkNode(node: unknown, dictionaries: Dictionaries, adopt: (child: unknown) => boolean): void {
+function checkNode(node: unknown, width: number, dictionaries: Dictionaries, adopt: (child: unknown) => boolean): void {
   expect(isFields(node) && isNumber(node.rows) && isNumber(node.hessian), "lacks `rows` or `hessian`");
   if (!("feature" in node)) {
-    expect(isNumber(node.value), "is a leaf without a finite `value`");
+    const { value } = node;
+    expect(
+      Array.isArray(value) ? value.length === width && value.every(isNumber) : isNumber(value),
+      "is a leaf without a finite `value` for each of its outputs",
+    );
     return;
   }
   const dictionary = dictionaries.get(node.feature);
@@ -70,7 +74,7 @@ function checkTree(tree: unknown, position: number, outputs: number, dictionarie
   try {
     for (; at < nodes.length; at++) {
       expect(at === 0 || hasParent[at] === 1, "has no parent");
-      checkNode(nodes[at], dictionaries, adopt);
+      checkNode(nodes[at], outputs > 1 && tree.output === 0 ? outputs : -1, dictionaries, adopt);
     }
   } catch (error) {
     throw error instanceof Damage ? new Damage(`node ${at} of tree ${position} ${error.message}`) : error;
@@ -80,7 +84,11 @@ function checkTree(tree: unknown, position: number, outputs: number, dictionarie
 function checkOutputs(model: Fields): number {
   const { objective, classes, baseMargins } = model;
   expect(OBJECTIVE_NAMES.includes(objective as never), "`objective` is unknown");
-  expect(model.task === (objective === "squared" ? "regression" : "classification"), "`task` does not fit `objective`");
+  const tasks =
+    objective === "logistic"
+      ? ["regression", "classification"]
+      : [objective === "softmax" ? "classification" : "regression"];
+  expect(tasks.includes(model.task as string), "`task` does not fit `objective`");
   let outputs = 1;
   if (model.task === "regression") expect(classes === undefined, "a regression has `classes`");
   else {

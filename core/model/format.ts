@@ -4,8 +4,31 @@ export const FORMAT_VERSION = 1;
 
 export const MOST_CLASSES = 1000;
 
-export const OBJECTIVE_NAMES = ["squared", "logistic", "softmax"] as const;
+export const OBJECTIVE_NAMES = [
+  "squared",
+  "absolute",
+  "huber",
+  "quantile",
+  "poisson",
+  "gamma",
+  "tweedie",
+  "logistic",
+  "softmax",
+] as const;
 export type ObjectiveName = (typeof OBJECTIVE_NAMES)[number];
+
+/** How a margin becomes a prediction. */
+export function linkOf(objective: ObjectiveName): "identity" | "log" | "logit" {
+  if (objective === "logistic" || objective === "softmax") return "logit";
+  return objective === "poisson" || objective === "gamma" || objective === "tweedie" ? "log" : "identity";
+}
+
+export interface Importance {
+  readonly feature: string;
+  readonly splits: number;
+  readonly meanGain: number;
+  readonly totalGain: number;
+}
 
 export type Feature =
   | { readonly name: string; readonly type: ValueType }
@@ -18,8 +41,8 @@ interface Cover {
 }
 
 export interface Leaf extends Cover {
-  /** Already times the learning rate. */
-  readonly value: number;
+  /** Already times the learning rate. A vector leaf has a number for each output. */
+  readonly value: number | readonly number[];
 }
 
 interface Branch extends Cover {
@@ -44,7 +67,7 @@ export interface CategorySplit extends Branch {
 export type ModelNode = Leaf | NumberSplit | CategorySplit;
 
 export interface ModelTree {
-  /** The margin that the tree adds to. */
+  /** The margin that the tree adds to, or 0 if its leaves are vectors. */
   readonly output: number;
   /** Breadth first, from the root. */
   readonly nodes: readonly ModelNode[];
@@ -66,11 +89,13 @@ export interface ModelFile {
   /** Where each margin starts. */
   readonly baseMargins: readonly number[];
   readonly features: readonly Feature[];
+  /** For people. It follows from the trees. */
+  readonly importance?: readonly Importance[];
   readonly trees: readonly ModelTree[];
 }
 
 /** JSON with a line for each feature and each node, so that people and `diff` can read it. */
-export function formatModel({ features, trees, ...header }: ModelFile): string {
+export function formatModel({ features, importance = [], trees, ...header }: ModelFile): string {
   const lines = (items: readonly unknown[], indent: string): string =>
     items.map((item) => indent + JSON.stringify(item)).join(",\n");
   const treeTexts = trees.map(
@@ -79,5 +104,11 @@ export function formatModel({ features, trees, ...header }: ModelFile): string {
   const fields = Object.entries(header)
     .filter(([, value]) => value !== undefined)
     .map(([name, value]) => `  "${name}": ${JSON.stringify(value)},\n`);
-  return `{\n${fields.join("")}  "features": [\n${lines(features, "    ")}\n  ],\n  "trees": [\n${treeTexts.join(",\n")}\n  ]\n}\n`;
+  const list = (name: string, text: string): string => `  "${name}": [\n${text}\n  ]`;
+  const lists = [
+    list("features", lines(features, "    ")),
+    list("importance", lines(importance, "    ")),
+    list("trees", treeTexts.join(",\n")),
+  ];
+  return `{\n${fields.join("")}${lists.join(",\n")}\n}\n`;
 }

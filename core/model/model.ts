@@ -2,8 +2,9 @@ import { InputError, quote } from "../errors.js";
 import { PLAIN_STYLE, type ValueStyle } from "../table/style.js";
 import { readCell, toCategory, typedValue, type ValueType } from "../table/values.js";
 import { checkModel } from "./check.js";
+import { describeModel, type ModelDescription } from "./describe.js";
 import type { Feature, ModelFile } from "./format.js";
-import { likeliest, probabilitiesOf } from "./link.js";
+import { likeliest, predictionsOf, probabilitiesOf } from "./link.js";
 import { Predictor } from "./predictor.js";
 
 /** Cells by column name. `null`, `undefined` and NaN are missing; other columns are ignored. */
@@ -28,6 +29,7 @@ export class Model {
   readonly label: string;
   readonly classes: readonly string[] | undefined;
   readonly features: readonly Feature[];
+  private readonly file: ModelFile;
   private readonly outputs: number;
   private readonly style: ValueStyle;
   private readonly predictor: Predictor;
@@ -36,6 +38,7 @@ export class Model {
   /** Takes the text of `model.json`, or its parsed contents. `source` names it in error messages. */
   constructor(json: unknown, source = "The model") {
     const file = checkModel(json, source);
+    this.file = file;
     this.task = file.task;
     this.label = file.label;
     this.classes = file.classes;
@@ -48,6 +51,11 @@ export class Model {
     );
   }
 
+  /** Its schema, the features' importance, and the sizes of its trees. */
+  describe(): ModelDescription {
+    return describeModel(this.file);
+  }
+
   /** Every row must have a key for every feature, so that a misspelt name is not taken for a missing value. */
   score(rows: readonly Row[]): Score[] {
     const columns = this.features.map((_, feature) =>
@@ -55,8 +63,8 @@ export class Model {
     );
     const margins = this.predictor.margins(columns, rows.length);
     const { classes, outputs } = this;
+    if (!classes) return Array.from(predictionsOf(this.file.objective, margins), (prediction) => ({ prediction }));
     return rows.map((_, row) => {
-      if (!classes) return { prediction: margins[row] };
       const probabilities = probabilitiesOf(margins.subarray(row * outputs, (row + 1) * outputs));
       return {
         prediction: classes[likeliest(probabilities)],

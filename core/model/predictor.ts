@@ -2,17 +2,19 @@ import { InputError } from "../errors.js";
 import type { ModelFile } from "./format.js";
 
 const LEAF = 0;
-const MISSING_LEFT = 1;
-const MISSING_RIGHT = 2;
-const IN_SET = 3;
+const VECTOR_LEAF = 1;
+const MISSING_LEFT = 2;
+const MISSING_RIGHT = 3;
+const IN_SET = 4;
 
 /** A model's trees as flat arrays. It reads a column for each feature: numbers or category indices, NaN for missing. */
 export class Predictor {
   /** Four integers a node: its kind, feature, left child and right child. */
   private readonly nodes: Int32Array;
-  /** A leaf's value, a cut, or the bit at which a node's set starts in `sets`. */
+  /** A leaf's value, a cut, or where a node's set starts in `sets` or its vector in `vectors`. */
   private readonly numbers: Float64Array;
   private readonly sets: Uint8Array;
+  private readonly vectors: number[] = [];
   private readonly roots: number[] = [];
 
   constructor(private readonly model: ModelFile) {
@@ -30,8 +32,11 @@ export class Predictor {
       const root = at;
       this.roots.push(root);
       for (const node of tree.nodes) {
-        if (!("feature" in node)) this.numbers[at] = node.value;
-        else {
+        if (!("feature" in node)) {
+          const { value } = node;
+          this.nodes[4 * at] = typeof value === "number" ? LEAF : VECTOR_LEAF;
+          this.numbers[at] = typeof value === "number" ? value : this.vectors.push(...value) - value.length;
+        } else {
           const feature = positions.get(node.feature) as number;
           let kind = IN_SET;
           if ("categories" in node) {
@@ -63,7 +68,7 @@ export class Predictor {
       const { output } = trees[tree];
       for (let row = 0; row < rows; row++) {
         let node = root;
-        for (let kind = nodes[4 * node]; kind !== LEAF; kind = nodes[4 * node]) {
+        for (let kind = nodes[4 * node]; kind > VECTOR_LEAF; kind = nodes[4 * node]) {
           const x = columns[nodes[4 * node + 1]][row];
           let right: number;
           if (Number.isNaN(x)) right = kind === MISSING_LEFT ? 0 : 1;
@@ -71,7 +76,10 @@ export class Predictor {
           else right = ~(sets[(numbers[node] + x) >>> 3] >> ((numbers[node] + x) & 7)) & 1;
           node = nodes[4 * node + 2 + right];
         }
-        margins[row * outputs + output] += numbers[node];
+        if (nodes[4 * node] === LEAF) margins[row * outputs + output] += numbers[node];
+        else
+          for (let each = 0; each < outputs; each++)
+            margins[row * outputs + each] += this.vectors[numbers[node] + each];
       }
     }
     return margins;

@@ -75,6 +75,13 @@ function looksWestern(bytes: Uint8Array): boolean {
   return high < 2 || high * 3 <= bytes.length * 2;
 }
 
+/** The one byte that keeps a cell from being UTF-8, as after an edit in another program. */
+function loneStrayByte(bytes: Uint8Array): number | undefined {
+  const [before, ...after] = utf8.decode(bytes).split("\ufffd");
+  const at = Buffer.byteLength(before);
+  return after.length === 1 && isUtf8(bytes.subarray(at + 1)) && !/[\u0250-\u1fff\u2100-\uffff]/.test(before + after[0]) ? at : undefined;
+}
+
 const utf8 = new TextDecoder(UTF8, { ignoreBOM: true });
 
 /** Decodes a cell as UTF-8 if it is that, and otherwise in `codePage`. */
@@ -83,6 +90,10 @@ export async function cellDecoder(codePage: string | undefined): Promise<Origin[
   const iconv = await codecs(codePage);
   return (bytes) => {
     if (isUtf8(bytes)) return utf8.decode(bytes);
+    const stray = codePage === WESTERN ? loneStrayByte(bytes) : undefined;
+    if (stray !== undefined) {
+      return utf8.decode(bytes.subarray(0, stray)) + iconv.decode(Buffer.of(bytes[stray]), codePage) + utf8.decode(bytes.subarray(stray + 1));
+    }
     return codePage === UTF8 || (codePage === WESTERN && !looksWestern(bytes))
       ? undefined
       : iconv.decode(Buffer.from(bytes), codePage);

@@ -5,24 +5,12 @@ import { fromJson, keyOf } from "../../core/jobs/envelope.js";
 import { readModelText } from "../../core/jobs/model-folder.js";
 import type { ScoreJob } from "../../core/jobs/options.js";
 import type { ScoreResult } from "../../core/jobs/score/commit.js";
-import { type Entry, type Store, within } from "../../core/jobs/store.js";
+import type { Entry, Store } from "../../core/jobs/store.js";
 import { isS3 } from "../address.js";
 import type { RunOptions } from "../progress.js";
 import { CloudRun } from "./cloud-run.js";
 import { findStack } from "./stack.js";
-import { chunksOf, type Uploads } from "./transfer.js";
-
-async function uploadModel(store: Store, uploads: Uploads, file: string): Promise<string> {
-  const root = within(posix.dirname(file), "");
-  const entries = await Promise.all([file, within(root, "reading.json")].map((address) => store.stat(address)));
-  return within(
-    await uploads.copy(
-      root,
-      entries.filter((entry) => entry !== undefined),
-    ),
-    posix.basename(file),
-  );
-}
+import { chunksOf } from "./transfer.js";
 
 /** Runs the Score state machine, copying local inputs up and the scores down. */
 export async function scoreInCloud(
@@ -38,7 +26,7 @@ export async function scoreInCloud(
     throw new InputError(`The scores would overwrite their own input, ${job.output}.`);
   const input = {
     ...job,
-    model: isS3(job.model) ? job.model : await uploadModel(store, run.uploads, modelFile),
+    model: await run.uploads.placeModel(modelFile),
     data: await run.uploads.place(job.data, job.output),
     headerFile: job.headerFile && (await run.uploads.place(job.headerFile, job.output)),
   };

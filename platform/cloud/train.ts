@@ -2,12 +2,13 @@ import { posix } from "node:path";
 import { resultAddress } from "../../core/jobs/cursor.js";
 import { fromJson, keyOf, toText } from "../../core/jobs/envelope.js";
 import { commitModel } from "../../core/jobs/model-folder.js";
-import type { TrainJob } from "../../core/jobs/options.js";
+import { INPUT_OPTIONS, type TrainJob } from "../../core/jobs/options.js";
 import { readPlan } from "../../core/jobs/scan/scan-plan.js";
 import { type Store, within } from "../../core/jobs/store.js";
 import { Journal } from "../../core/jobs/train/journal.js";
 import type { TrainPlan } from "../../core/jobs/train/plan.js";
 import type { TrainResult } from "../../core/jobs/train/publish.js";
+import { roundReport } from "../../core/jobs/train/round-report.js";
 import { readStudy } from "../../core/jobs/train/study.js";
 import { Workplace } from "../../core/jobs/workplace.js";
 import { OBJECTIVES } from "../../core/learn/objectives.js";
@@ -24,10 +25,9 @@ function roundReporter(store: Store, { onProgress }: RunOptions): (job: string) 
     const plan = await readPlan<TrainPlan>(place, job);
     const journal = await Journal.open(store, plan.journal);
     if (journal.length <= reported) return;
-    const { metric } = OBJECTIVES[(await readStudy(place, job)).problem.objective];
+    const { lossName: metric } = OBJECTIVES[(await readStudy(place, job)).problem.objective];
     for (const { lossesBefore } of await journal.read(reported, journal.length)) {
-      const { training: trainingLoss, validation: validationLoss } = lossesBefore;
-      onProgress?.({ type: "round", round: reported++, of: plan.learning.trees, metric, trainingLoss, validationLoss });
+      onProgress?.({ type: "round", of: plan.learning.trees, metric, ...roundReport(reported++, lossesBefore) });
     }
   };
 }
@@ -41,14 +41,14 @@ export async function trainInCloud(
 ): Promise<TrainResult> {
   const stack = await findStack(stackName);
   const run = new CloudRun(store, stack, options);
-  const data = await run.uploads.place(job.data, job.output);
-  const validation = job.validation && (await run.uploads.place(job.validation, job.output));
-  const input = {
-    ...job,
-    data,
-    validation,
-    headerFile: job.headerFile && (await run.uploads.place(job.headerFile, job.output)),
-  };
+  const input = { ...job };
+  for (const name of INPUT_OPTIONS) {
+    const address = job[name];
+    if (address)
+      input[name] = await (name === "initialModel"
+        ? run.uploads.placeModel(address)
+        : run.uploads.place(address, job.output));
+  }
   if (!isS3(job.output)) input.output = `s3://${stack.WorkBucket}/outputs/${keyOf(input)}/`;
 
   const done = await run.follow(

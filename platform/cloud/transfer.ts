@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { MIB } from "../../core/jobs/capacity.js";
 import { fromJson, keyOf, toJson } from "../../core/jobs/envelope.js";
+import { readModelText } from "../../core/jobs/model-folder.js";
 import { readAhead } from "../../core/jobs/read-ahead.js";
 import { listInputs } from "../../core/jobs/scan/inputs.js";
 import { ranges, readSource } from "../../core/jobs/scan/source.js";
@@ -38,8 +39,23 @@ export class Uploads {
     return within(folder, files[0].address === address ? address.slice(root.length) : "");
   }
 
+  /** The S3 address of a model's file. Its `reading.json` goes along. */
+  async placeModel(model: string): Promise<string> {
+    if (isS3(model)) return model;
+    const { address } = await readModelText(this.store, model);
+    const root = address.slice(0, address.lastIndexOf("/") + 1);
+    const entries = await Promise.all([address, `${root}reading.json`].map((file) => this.store.stat(file)));
+    return within(
+      await this.copy(
+        root,
+        entries.filter((entry) => entry !== undefined),
+      ),
+      address.slice(root.length),
+    );
+  }
+
   /** Returns the folder that the files are in. Its name is a hash of their contents, so that the same job resumes. */
-  async copy(root: string, files: readonly Entry[]): Promise<string> {
+  private async copy(root: string, files: readonly Entry[]): Promise<string> {
     const { store, signal } = this;
     const names = files.map((file) => file.address.slice(root.length));
     const hash = createHash("sha256");

@@ -23,7 +23,7 @@ export interface Sketch {
   readonly features: number;
   /** Of all features together. */
   readonly bins: number;
-  /** Trees in a round. */
+  /** Planes of statistics: one for each class, or more for the full hessian. */
   readonly outputs: number;
 }
 
@@ -125,6 +125,6 @@ export async function sketchTable(place: Workplace, plan: TrainPlan): Promise<Sk
     columns: dialect.columns.length,
     features: roles.features.length,
     bins: roles.features.reduce((sum, name) => sum + binsOf(name), 0),
-    outputs: classes > 2 ? classes : 1,
+    outputs: classes <= 2 ? 1 : plan.learning.multiclass === "full" ? (classes * (classes + 1)) / 2 : classes,
   };
 }

@@ -1,4 +1,5 @@
 import { CELL_BYTES } from "../../learn/histogram-layout.js";
+import { OBJECTIVES } from "../../learn/objectives.js";
 import { histogramBudget, readBudget, residentBudget } from "../capacity.js";
 import type { DataSet } from "../scan/inputs.js";
 import { automaticPartitions, workingBytesPerRow } from "../scan/partitioning.js";
@@ -54,8 +55,13 @@ export function workloadOf(plan: TrainPlan, sketch: Sketch, diskBytes: number): 
   const [data, validation] = [setWorkload(plan, sketch, "data"), setWorkload(plan, sketch, "validation")];
   const lanes = Math.min(capacity.lanes, data.partitions + validation.partitions);
 
-  const mostLeaves = Math.max(2, Math.floor((data.rows * learning.rowSample) / learning.minLeafRows));
-  const levels = Math.min(learning.maxDepth, Math.ceil(3 * Math.log2(mostLeaves)));
+  const { maxLeaves = Number.POSITIVE_INFINITY, maxDepth = Number.POSITIVE_INFINITY, objective } = learning;
+  const mostLeaves = Math.max(
+    2,
+    Math.min(4 * maxLeaves, Math.floor((data.rows * learning.rowSample) / learning.minLeafRows)),
+  );
+  const levels = Math.min(maxDepth, Math.ceil(Math.min(3 * Math.log2(mostLeaves), 2 * Math.log2(maxLeaves))));
+  const refits = objective !== "auto" && OBJECTIVES[objective].refits ? 4 : 0;
   const nodeBytes = CELL_BYTES * sketch.bins * learning.featureSample * sketch.outputs;
   const levelBytes = Array.from(
     { length: levels },
@@ -70,7 +76,7 @@ export function workloadOf(plan: TrainPlan, sketch: Sketch, diskBytes: number): 
     data,
     validation,
     lanes,
-    passes: levelBytes.reduce((sum, bytes) => sum + Math.ceil(bytes / histogramBudget(capacity)), 0),
+    passes: levelBytes.reduce((sum, bytes) => sum + Math.ceil(bytes / histogramBudget(capacity)), refits),
     histogramBytes: levelBytes.reduce((sum, bytes) => sum + bytes, 0),
     fromDisk,
     fromStore: streamed - fromDisk,

@@ -20,7 +20,7 @@ export function workingBytesPerRow(features: number, outputs: number): number {
   return 2 * features + 16 + 28 * outputs;
 }
 
-/** A partition is the least that a call does and that a thread holds, so one that the user chose can be too large. */
+/** A partition is the least that a call does and that a thread holds, so it can be too large. */
 export function checkPartitionSize(
   { capacity, partitions }: ScanPlan,
   { rows, pieces }: Partition,
@@ -28,11 +28,16 @@ export function checkPartitionSize(
 ): void {
   const room = Math.min(capacity.memory / capacity.threads, 3072 * MIB);
   const text = pieces.reduce((sum, { start, end }) => sum + end - start, 0);
-  if (partitions === "auto" || (rows * bytesPerRow <= room && (!capacity.remote || text <= 8192 * MIB))) return;
+  // The planner knows nothing of the classes, so its own partitions may be larger than it thinks.
+  if (
+    rows * bytesPerRow <= (partitions === "auto" ? Math.max(room, 256 * MIB) : room) &&
+    (!capacity.remote || text <= 8192 * MIB)
+  )
+    return;
   const [needed, given, read] = [rows * bytesPerRow, room, text].map((bytes) => Math.ceil(bytes / MIB));
   throw new InputError(
     `With \`partitions\` ${partitions}, one has ${read} MiB of text and needs ${needed} MiB of a thread's ${given}. ` +
-      "Raise `partitions`, or leave it to the planner.",
+      "Raise `partitions`.",
   );
 }
 

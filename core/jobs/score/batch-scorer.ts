@@ -1,5 +1,5 @@
 import type { ModelFile } from "../../model/format.js";
-import { likeliest, probabilitiesOf } from "../../model/link.js";
+import { likeliest, predictionsOf, probabilitiesOf } from "../../model/link.js";
 import { Predictor } from "../../model/predictor.js";
 import type { Batch } from "../../table/batch.js";
 import { categoryReader, readValues } from "../../table/read-column.js";
@@ -32,11 +32,15 @@ export class BatchScorer {
     });
   }
 
+  margins(columns: readonly Float64Array[], rows: number): Float64Array {
+    return this.predictor.margins(columns, rows);
+  }
+
   /** The prediction, and for a classifier each class's probability. */
   score(columns: readonly Float64Array[], rows: number): Cells {
     const { classes, baseMargins } = this.model;
-    const margins = this.predictor.margins(columns, rows);
-    if (!classes) return [margins];
+    const margins = this.margins(columns, rows);
+    if (!classes) return [predictionsOf(this.model.objective, margins)];
     const probabilities = classes.map(() => new Float64Array(rows));
     const predictions = Array.from({ length: rows }, (_, row) => {
       const shares = probabilitiesOf(margins.subarray(row * baseMargins.length, (row + 1) * baseMargins.length));

@@ -1,12 +1,9 @@
 import { chooseCuts } from "../../bins/cuts.js";
 import { chooseCategories, MOST_CATEGORIES } from "../../bins/dictionary.js";
-import { type BinnedFeature, binsOf, inContentOrder, valueBinsFor } from "../../bins/features.js";
+import { type BinnedFeature, binsOf, valueBinsFor } from "../../bins/features.js";
 import { InputError } from "../../errors.js";
 import type { Kernels } from "../../kernels/kernels.js";
-import { startingPoint } from "../../learn/objectives.js";
-import { bytesPerRow } from "../../learn/partition-learner.js";
 import { precisionWarnings } from "../../learn/precision.js";
-import type { LearningSettings, Problem } from "../../learn/problem.js";
 import { busyLanes } from "../capacity.js";
 import type { Cursor } from "../cursor.js";
 import { asDoubles, toJson, unpack } from "../envelope.js";
@@ -14,14 +11,22 @@ import type { LearningOptions } from "../options.js";
 import { readAhead } from "../read-ahead.js";
 import { addSkipped, noSkippedRows, type SkippedRows, skippedWarnings } from "../scan/bad-rows.js";
 import { type Layout, readLayout } from "../scan/layout.js";
-import { checkPartitionSize } from "../scan/partitioning.js";
 import { readPlan } from "../scan/scan-plan.js";
 import type { Workplace } from "../workplace.js";
+import { schemaOf } from "./assemble-model.js";
 import { ColumnProfile } from "./column-profile.js";
 import { recountFor, typeOf } from "./column-types.js";
 import { columnWarnings } from "./column-warnings.js";
-import { hasStrayLabels, judgeLabels, type LabelProfile, mergeLabelProfiles } from "./label-profile.js";
+import { joinSchemas, namesInData, readInitialModel } from "./initial-model.js";
+import {
+  hasLabelsOutOfRange,
+  hasStrayLabels,
+  judgeLabels,
+  type LabelProfile,
+  mergeLabelProfiles,
+} from "./label-profile.js";
 import type { TrainPlan } from "./plan.js";
+import { poseProblem } from "./pose-problem.js";
 import { type Profile, profileAddress, readRecount, recountAddress } from "./profile-step.js";
 import { rolesOf } from "./roles.js";
 import { type Study, studyAddress } from "./study.js";
@@ -29,6 +34,8 @@ import { type Study, studyAddress } from "./study.js";
 interface Profiles {
   readonly label: LabelProfile;
   readonly skipped: SkippedRows;
+  readonly heldOut: number;
+  readonly labelSample: [number, number][];
   readonly columns: readonly { readonly profile: ColumnProfile; readonly samples: Float64Array[] }[];
 }
 
@@ -41,26 +48,34 @@ async function mergeProfiles(
   const columns = names.map((name) => ({ profile: new ColumnProfile(name), samples: [] as Float64Array[] }));
   const units = layout.partitions.filter(({ set }) => set === "data").keys();
   const skipped = noSkippedRows();
+  const labelSample: [number, number][] = [];
+  let heldOut = 0;
   let label: LabelProfile | undefined;
   for await (const bytes of readAhead(units, 16, (unit) => place.store.read(profileAddress(job, unit, position)))) {
     const { header, attachments } = unpack<Profile>(bytes);
     label = label ? mergeLabelProfiles(label, header.label) : header.label;
     addSkipped(skipped, header.skipped);
+    heldOut += header.heldOut;
+    const pairs = asDoubles(attachments[names.length]);
+    for (let at = 0; at < pairs.length; at += 2) labelSample.push([pairs[at], pairs[at + 1]]);
     for (const [feature, column] of columns.entries()) {
       column.profile.merge(header.columns[feature]);
       // A copy, since a view would keep the partition's counts of words alive.
       column.samples.push(asDoubles(attachments[feature]).slice());
     }
   }
-  return { label: label as LabelProfile, skipped, columns };
+  return { label: label as LabelProfile, skipped, heldOut, labelSample, columns };
 }
 
 function binColumn(
   kernels: Kernels,
   { profile, samples }: Profiles["columns"][number],
-  maxBins: number,
+  { maxBins, binning }: LearningOptions,
+  earlier?: BinnedFeature["type"],
 ): BinnedFeature {
-  const [{ name }, type] = [profile, typeOf(profile)];
+  // A column without any value has no type of its own.
+  const isEmpty = profile.count("word") === 0 && profile.smallest > profile.largest;
+  const [{ name }, type] = [profile, (isEmpty ? earlier : undefined) ?? typeOf(profile)];
   if (type === "category") return { name, type, categories: chooseCategories(profile.words, MOST_CATEGORIES) };
   // With the extremes, a rare flag gets its cut even if the sample missed it.
   const extremes = Float64Array.from(profile.smallest <= profile.largest ? [profile.smallest, profile.largest] : []);
@@ -72,17 +87,8 @@ function binColumn(
       end += sample.byteLength;
     }
     kernels.call.sortDoubles(values, size, spare);
-    return { name, type, cuts: chooseCuts(kernels.f64(values, size), valueBinsFor(maxBins)) };
+    return { name, type, cuts: chooseCuts(kernels.f64(values, size), valueBinsFor(maxBins), binning) };
   });
-}
-
-function settingsFor(learning: LearningOptions, classifies: boolean): LearningSettings {
-  return {
-    ...learning,
-    minLeafHessian: classifies ? 1e-3 : 0,
-    minCategoryRows: learning.minLeafRows,
-    categorySmoothing: 10,
-  };
 }
 
 /** ChooseBins: decides the task, each column's type, and the cuts and dictionaries. */
@@ -91,7 +97,7 @@ export async function chooseBins(place: Workplace, cursor: Cursor): Promise<Curs
   const plan = await readPlan<TrainPlan>(place, job);
   const layout = await readLayout(place, job);
   const roles = rolesOf(plan, layout);
-  const { label, skipped, columns } = await mergeProfiles(place, cursor, layout, roles.features);
+  const { label, skipped, heldOut, labelSample, columns } = await mergeProfiles(place, cursor, layout, roles.features);
   const rows = layout.rows.data - skipped.count;
   if (rows === 0) throw new InputError(`Every row of ${plan.data} is bad. The first is ${skipped.reasons[0]}`);
 
@@ -99,7 +105,7 @@ export async function chooseBins(place: Workplace, cursor: Cursor): Promise<Curs
   const skipping = plan.reading.badRows === "skip";
   const profiles = columns.map(({ profile }) => profile);
   const recount =
-    skipping && hasStrayLabels(plan, label, rows)
+    (skipping && hasStrayLabels(plan, label, rows)) || hasLabelsOutOfRange(plan, roles, label)
       ? { ...known, numericLabel: true }
       : recountFor(profiles, known, skipping);
   if (recount) {
@@ -108,18 +114,24 @@ export async function chooseBins(place: Workplace, cursor: Cursor): Promise<Curs
     return { ...cursor, next: "Profile", position: { round: 0, pass } };
   }
 
-  const { classes, summary } = judgeLabels(plan, roles, label, rows);
-  const features = columns.map((column) => binColumn(place.kernels, column, plan.learning.maxBins));
-  const objective = !classes ? "squared" : classes.length === 2 ? "logistic" : "softmax";
-  const problem: Problem = {
-    settings: settingsFor(plan.learning, classes !== undefined),
-    objective,
-    features: inContentOrder(features),
-    rows,
-    // A skipped row keeps its place, with a weight of 0.
-    weighted: roles.weight !== undefined || skipping,
-    ...startingPoint(place.kernels, objective, summary),
-  };
+  const initial = await readInitialModel(place, job, plan);
+  const { classes, summary } = judgeLabels(plan, roles, label, rows - heldOut, initial?.classes);
+  if (plan.learning.validationFraction && heldOut === 0)
+    throw new InputError(`Option validationFraction holds out no row of ${plan.data}.`);
+  const earlierTypes = new Map(
+    initial ? namesInData(initial, plan, roles.features).map((name, at) => [name, initial.features[at].type]) : [],
+  );
+  const features = columns.map((column) =>
+    binColumn(place.kernels, column, plan.learning, earlierTypes.get(column.profile.name)),
+  );
+  if (initial) joinSchemas(initial, plan, schemaOf(features));
+  const problem = poseProblem(place.kernels, plan, layout, {
+    features,
+    classes,
+    labels: summary,
+    labelSample,
+    initial,
+  });
   const warnings = [
     ...known.warnings,
     ...columns.flatMap(({ profile, samples }) =>
@@ -134,6 +146,7 @@ export async function chooseBins(place: Workplace, cursor: Cursor): Promise<Curs
     label: roles.label,
     dateOrder: known.dateOrder,
     skipped,
+    heldOut,
     columns: features.map((feature, at) => ({
       name: feature.name,
       type: feature.type,
@@ -142,7 +155,6 @@ export async function chooseBins(place: Workplace, cursor: Cursor): Promise<Curs
     })),
     warnings,
   };
-  for (const partition of layout.partitions) checkPartitionSize(plan, partition, bytesPerRow(problem));
   await place.store.write(studyAddress(job), toJson(study));
   const lanes = busyLanes(plan.capacity, layout.partitions.length);
   return { ...cursor, next: "Encode", position: { round: 0, pass: 0 }, lanes, notes: warnings };

@@ -43,9 +43,10 @@ function census(profile: ColumnProfile): { type: ValueType; cells: number; other
   return { type, cells: profile.count(...traits[type]), others: others.filter((trait) => profile.count(trait) > 0) };
 }
 
-/** The type of a column that needs no recount. */
+/** The type of a column that needs no recount. One without any value is of categories, which accept whatever it later holds. */
 export function typeOf(profile: ColumnProfile): ValueType | "category" {
-  return profile.count("word") > 0 ? "category" : census(profile).type;
+  const { type, cells } = census(profile);
+  return profile.count("word") > 0 || cells === 0 ? "category" : type;
 }
 
 function unclear(profile: ColumnProfile, trait: Trait): InputError {

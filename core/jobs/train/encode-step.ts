@@ -2,6 +2,8 @@ import { featureEncoder } from "../../bins/feature-encoder.js";
 import { codeBytesOf } from "../../bins/features.js";
 import { BinnedPartition } from "../../bins/partition.js";
 import { quote, quoteList } from "../../errors.js";
+import { partitionShape } from "../../learn/partition-learner.js";
+import type { ObjectiveName } from "../../model/format.js";
 import type { Batch } from "../../table/batch.js";
 import { readValues } from "../../table/read-column.js";
 import { toJson } from "../envelope.js";
@@ -9,9 +11,11 @@ import type { SkippedRows } from "../scan/bad-rows.js";
 import { readLayout } from "../scan/layout.js";
 import { readRows } from "../scan/read-rows.js";
 import { readPlan } from "../scan/scan-plan.js";
+import { BatchScorer } from "../score/batch-scorer.js";
 import { within } from "../store.js";
 import type { Workplace } from "../workplace.js";
-import { readClasses, readLabels, readWeights } from "./labels.js";
+import { namesInData, readInitialModel } from "./initial-model.js";
+import { readClasses, readWeights, requireLabels } from "./labels.js";
 import type { TrainPlan } from "./plan.js";
 import { rolesOf } from "./roles.js";
 import { readStudy } from "./study.js";
@@ -26,8 +30,12 @@ export interface ValidationNote {
   readonly skipped: SkippedRows;
 }
 
-function labelReader(name: string, classes?: readonly string[]): (batch: Batch, column: number) => Float64Array {
-  if (!classes) return (batch, column) => readLabels(batch, column, name);
+function labelReader(
+  name: string,
+  objective: ObjectiveName,
+  classes?: readonly string[],
+): (batch: Batch, column: number) => Float64Array {
+  if (!classes) return (batch, column) => requireLabels(batch, column, name, objective);
   const positions = new Map(classes.map((className, position) => [className, position]));
   const encode = (label: string): number | string =>
     positions.get(label) ?? `the label ${quote(label)} is not among the training classes, ${quoteList(classes)}.`;
@@ -38,14 +46,17 @@ function labelReader(name: string, classes?: readonly string[]): (batch: Batch, 
 export async function encodeUnit(place: Workplace, job: string, unit: number): Promise<BinnedPartition> {
   const { kernels, store } = place;
   const layout = await readLayout(place, job);
-  const { label, weight, all } = rolesOf(await readPlan<TrainPlan>(place, job), layout);
+  const plan = await readPlan<TrainPlan>(place, job);
+  const { label, weight, all, features: names } = rolesOf(plan, layout);
+  const initial = await readInitialModel(place, job, plan);
+  const scorer = initial && (await place.remember(plan.initialHash as string, async () => new BatchScorer(initial)));
   const { rows, set } = layout.partitions[unit];
   const { problem, classes, dateOrder } = await readStudy(place, job);
   const { features, weighted } = problem;
-  const labelsOf = labelReader(label, classes);
+  const labelsOf = labelReader(label, problem.objective, classes);
   const encoders = features.map((feature) => featureEncoder(kernels, feature));
   const unseen = features.map(() => 0);
-  const partition = new BinnedPartition(kernels, { rows, weighted, features });
+  const partition = new BinnedPartition(kernels, partitionShape(problem, rows));
   try {
     const skipped = await readRows(place, job, unit, {
       columns: all,
@@ -53,6 +64,7 @@ export async function encodeUnit(place: Workplace, job: string, unit: number): P
       open(index) {
         const labelColumn = index.require(label, "the label");
         const columns = features.map(({ name }) => index.require(name, "a feature"));
+        const scored = initial ? namesInData(initial, plan, names).map((name) => index.require(name, "a feature")) : [];
         // A validation file without the column counts each row once.
         const weightColumn = weight === undefined ? undefined : index.find(weight);
         const weightsOf = (batch: Batch): ArrayLike<number> =>
@@ -71,6 +83,8 @@ export async function encodeUnit(place: Workplace, job: string, unit: number): P
                 .f64(partition.weights + 8 * first, batch.rows)
                 .fill(1)
                 .set(weightsOf(batch));
+            if (scorer)
+              partition.writeStartMargins(first, batch.rows, scorer.margins(scorer.read(batch, scored), batch.rows));
             for (const [feature, encoder] of encoders.entries()) {
               const codes = partition.columns[feature] + first * codeBytesOf(features[feature]);
               unseen[feature] += encoder.encode(batch, columns[feature], codes);

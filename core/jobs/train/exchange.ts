@@ -1,7 +1,7 @@
 import type { Kernels } from "../../kernels/kernels.js";
 import { bytesPerRow } from "../../learn/partition-learner.js";
 import { addHistograms, addMeasures, type Measures, NO_MEASURES, type PassResult } from "../../learn/pass.js";
-import type { Problem } from "../../learn/problem.js";
+import { type Problem, planesPerTree, treesPerRound } from "../../learn/problem.js";
 import { type Capacity, MIB, unitsOf } from "../capacity.js";
 import type { Position } from "../cursor.js";
 import { pack, unpack } from "../envelope.js";
@@ -41,7 +41,7 @@ export function passPatience(capacity: Capacity, layout: Layout, problem: Proble
   const work =
     scanSeconds(capacity, rows, problem.features.length) + CHECKPOINT_ROUNDS * scanSeconds(capacity, rows, 0);
   const bytes = rows * (problem.features.length + 16) + histogramBytes;
-  return patienceFor(problem.baseMargins.length * work + bytes / PACE.networkBytesPerSecond);
+  return patienceFor(treesPerRound(problem) * planesPerTree(problem) * work + bytes / PACE.networkBytesPerSecond);
 }
 
 export function packResult({ measures, histograms }: PassResult): Uint8Array {

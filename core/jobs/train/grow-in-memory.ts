@@ -60,7 +60,7 @@ export async function growInMemory(
       const took = performance.now() - started;
       if (saveMargins) marginsDue = started + Math.max(CHECKPOINT_MS, WORK_PER_CHECKPOINT * (took - plainOpeningMs));
       else if (pass.opening) plainOpeningMs = took;
-      if (pass.round > reported && pass.round > 0) watcher.onLosses?.(pass.round, booster.losses as Losses);
+      if (pass.round > reported && pass.round > 0) watcher.onLosses?.(pass.round, booster.latest.losses as Losses);
       reported = pass.round;
       if (round && Date.now() > watcher.deadline) return;
     }

@@ -10,7 +10,7 @@ import {
   ZERO_SUM,
 } from "../../kernels/exact-sum.js";
 import type { Kernels } from "../../kernels/kernels.js";
-import type { LabelSummary } from "../../learn/objectives.js";
+import { type LabelSummary, OBJECTIVES } from "../../learn/objectives.js";
 import { MOST_CLASSES } from "../../model/format.js";
 import type { Batch } from "../../table/batch.js";
 import { compareText } from "../../table/text-order.js";
@@ -41,6 +41,7 @@ export interface LabelProfile {
 export class LabelProfiler {
   /** A skipped row keeps a weight of 0. */
   private readonly weights: Float64Array;
+  private readonly seen: Uint8Array;
   private readonly labels: Float64Array;
   private readonly classOfRow: Float64Array;
   private readonly classes = new Map<string, number>();
@@ -52,6 +53,7 @@ export class LabelProfiler {
     rows: number,
   ) {
     this.weights = new Float64Array(rows);
+    this.seen = new Uint8Array(rows);
     this.labels = new Float64Array(rows);
     this.classOfRow = new Float64Array(rows);
   }
@@ -64,6 +66,7 @@ export class LabelProfiler {
       this.firstWord ??= { place: batch.place(row), text };
     });
     this.labels.set(labels, first);
+    this.seen.fill(1, first, first + batch.rows);
     this.weights.fill(1, first, first + batch.rows).set(weightsOf(batch) ?? [], first);
     if (classes.size > MOST_CLASSES) return;
     const positions = readClasses(batch, column, name, (className) => {
@@ -71,6 +74,18 @@ export class LabelProfiler {
       return classes.get(className) as number;
     });
     this.classOfRow.set(positions, first);
+  }
+
+  /** Takes rows out of the training set. Returns how many of them were good. */
+  holdOut(rows: Uint32Array): number {
+    const good = rows.filter((row) => this.seen[row] === 1).length;
+    for (const row of rows) this.weights[row] = 0;
+    return good;
+  }
+
+  /** Each row's label and weight, side by side. */
+  sample(rows: Uint32Array): Float64Array {
+    return new Float64Array(2 * rows.length).map((_, at) => (at % 2 ? this.weights : this.labels)[rows[at >> 1]]);
   }
 
   finish(kernels: Kernels, weighted: boolean): LabelProfile {
@@ -161,12 +176,24 @@ export function hasStrayLabels(
 
 function isClassification({ learning }: TrainPlan, { label }: Roles, profile: LabelProfile): boolean {
   if (learning.task === "classification") return true;
-  const twoValued = learning.task === "auto" && profile.classes?.length === 2;
+  const isShare = (name: string): boolean => Number(name) > 0 && Number(name) < 1;
+  const areShares = learning.objective === "logistic" && profile.classes?.some(([name]) => isShare(name));
+  const twoValued = learning.task === "auto" && profile.classes?.length === 2 && !areShares;
   if (!profile.firstWord || twoValued) return twoValued;
   if (learning.task === "auto" && profile.numbers === 0) return true;
   const { place, text } = profile.firstWord;
   const hint = "If the labels are classes, set `task` to classification.";
   throw new InputError(`${place}, column ${quote(label)}: the label ${quote(text)} is not a number. ${hint}`);
+}
+
+/** Whether a regression has labels that its objective cannot take. Only another pass can say on which line. */
+export function hasLabelsOutOfRange(plan: TrainPlan, roles: Roles, profile: LabelProfile): boolean {
+  const range = plan.learning.objective === "auto" ? undefined : OBJECTIVES[plan.learning.objective].labels;
+  return (
+    range !== undefined &&
+    !isClassification(plan, roles, profile) &&
+    (profile.smallest < range.least || profile.largest > range.most)
+  );
 }
 
 /** Decides the task from all training labels. Classes are in order of number if all are numbers, else of text. */
@@ -175,10 +202,13 @@ export function judgeLabels(
   roles: Roles,
   profile: LabelProfile,
   rows: number,
+  known?: readonly string[],
 ): { classes?: string[]; summary: LabelSummary } {
   const label = `The label ${quote(roles.label)} in ${plan.data}`;
   const { smallest, largest, smallestWeight, largestWeight } = profile;
   const [weight, sum, absoluteSum] = [profile.weight, profile.sum, profile.absoluteSum].map(sumValue);
+  if (weight === 0 && plan.learning.validationFraction)
+    throw new InputError(`Option validationFraction leaves no row of ${plan.data} to train on.`);
   if (weight === 0) throw new InputError(`Every weight in column ${quote(roles.weight ?? "")} of ${plan.data} is 0.`);
   const ranges = { smallest, largest, smallestWeight, largestWeight, typicalMagnitude: medianMagnitude(profile) };
   const summary = { rows, weight, sum, absoluteSum, ...ranges, classWeights: [] };
@@ -186,6 +216,13 @@ export function judgeLabels(
 
   if (!profile.classes)
     throw new InputError(`${label} has more than the limit of ${count(MOST_CLASSES, "class", "classes")}.`);
+  if (known) {
+    const weights = new Map(profile.classes);
+    return {
+      classes: [...known],
+      summary: { ...summary, classWeights: known.map((name) => sumValue(weights.get(name) ?? ZERO_SUM)) },
+    };
+  }
   if (profile.classes.length < 2) throw new InputError(`${label} has only one class, ${quote(profile.classes[0][0])}.`);
   const byNumber = (a: string, b: string): number => (profile.firstWord ? 0 : Number(a) - Number(b));
   const sorted = [...profile.classes].sort(([a], [b]) => byNumber(a, b) || compareText(a, b));

@@ -1,4 +1,6 @@
 import { quote } from "../../errors.js";
+import { OBJECTIVES } from "../../learn/objectives.js";
+import type { ObjectiveName } from "../../model/format.js";
 import type { Batch } from "../../table/batch.js";
 import { cellError, readColumn, readValues, rejectCell } from "../../table/read-column.js";
 import { toClass } from "../../table/values.js";
@@ -24,6 +26,27 @@ export function readWeights(batch: Batch, column: number, name: string): Float64
 
 const missingLabel = (text: string): string =>
   `the label is missing${text.trim() === "" ? "" : ` (${quote(text.trim())})`}.`;
+
+/** Labels that have to be numbers, within the objective's range if it has one. */
+export function requireLabels(
+  batch: Batch,
+  column: number,
+  name: string,
+  objective: ObjectiveName | "auto",
+): Float64Array {
+  const labels = readLabels(batch, column, name);
+  const range = objective === "auto" ? undefined : OBJECTIVES[objective].labels;
+  for (let row = 0; range && row < batch.rows; row++) {
+    if (labels[row] < range.least || labels[row] > range.most)
+      rejectCell(
+        batch,
+        row,
+        name,
+        `the label is ${labels[row]}, and the objective ${objective} needs labels ${range.inWords}.`,
+      );
+  }
+  return labels;
+}
 
 /** The labels that are numbers. Any other is NaN, and is passed to `onWord` or, without one, rejected. */
 export function readLabels(

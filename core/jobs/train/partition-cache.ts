@@ -1,6 +1,6 @@
 import { BinnedPartition } from "../../bins/partition.js";
 import type { Round } from "../../learn/booster.js";
-import { bytesPerRow, PartitionLearner } from "../../learn/partition-learner.js";
+import { bytesPerRow, PartitionLearner, partitionShape } from "../../learn/partition-learner.js";
 import type { Pass } from "../../learn/pass.js";
 import type { Problem } from "../../learn/problem.js";
 import { residentBudget } from "../capacity.js";
@@ -167,7 +167,7 @@ export class PartitionCache {
   }
 
   private load(view: JobView, unit: number, codes: { bytes: Uint8Array }, stays: boolean): PartitionLearner {
-    const shape = { ...view.problem, rows: view.layout.partitions[unit].rows };
+    const shape = partitionShape(view.problem, view.layout.partitions[unit].rows);
     return this.start(view, unit, new BinnedPartition(this.place.kernels, shape, codes.bytes), stays);
   }
 

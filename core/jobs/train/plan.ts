@@ -1,27 +1,29 @@
 import { InputError } from "../../errors.js";
+import { checkModel } from "../../model/check.js";
+import type { ModelFile } from "../../model/format.js";
 import { capacityFor, type Engine } from "../capacity.js";
 import type { Cursor } from "../cursor.js";
-import { keyOf, toJson, toText } from "../envelope.js";
-import {
-  type ColumnOptions,
-  columnOptions,
-  type LearningOptions,
-  learningOptions,
-  readingOptions,
-  type TrainJob,
-} from "../options.js";
+import { keyOf, sha256, toJson, toText } from "../envelope.js";
+import { readModelText } from "../model-folder.js";
+import { type ColumnOptions, columnOptions, learningOptions, readingOptions, type TrainJob } from "../options.js";
 import { listInputs } from "../scan/inputs.js";
-import { resolveReading } from "../scan/reading-options.js";
+import { readColumnWeights, resolveReading } from "../scan/reading-options.js";
 import { planAddress, planScan, type ScanPlan, startIndex } from "../scan/scan-plan.js";
 import { readIfPresent, type Store, within } from "../store.js";
+import { initialModelAddress } from "./initial-model.js";
 import { Journal } from "./journal.js";
+import { type SettledOptions, settleOptions } from "./settle-options.js";
 
 export interface TrainPlan extends ScanPlan {
   readonly kind: "train";
   readonly data: string;
   readonly validation?: string;
   readonly columns: ColumnOptions;
-  readonly learning: LearningOptions;
+  readonly learning: SettledOptions;
+  /** From a feature-weights file. */
+  readonly columnWeights?: readonly number[];
+  /** Of the model to continue from. */
+  readonly initialHash?: string;
   /** The folder of finished rounds. It depends on nothing but the inputs and the options that shape the model. */
   readonly journal: string;
   /** The engine's folder of work objects. */
@@ -32,30 +34,49 @@ export interface TrainPlan extends ScanPlan {
 export const unfinishedAddress = (work: string, output: string): string =>
   within(work, "unfinished", keyOf(within(output)));
 
+export interface Draft {
+  readonly plan: TrainPlan;
+  readonly initial?: ModelFile;
+}
+
 /** Lists the inputs and divides the first work. It writes nothing. */
-export async function draftPlan(store: Store, engine: Engine, options: TrainJob): Promise<TrainPlan> {
+export async function draftPlan(store: Store, engine: Engine, options: TrainJob): Promise<Draft> {
   const { data, validation, output } = options;
   const inputs = [await listInputs(store, data, "data", output)];
   if (validation !== undefined) inputs.push(await listInputs(store, validation, "validation", output));
   const scan = planScan(capacityFor(engine, options), options.partitions, inputs);
-  const [given, learning] = [columnOptions(options), learningOptions(options)];
-  const { reading, headerFile } = await resolveReading(store, readingOptions(options));
+  const initialText = options.initialModel === undefined ? undefined : await readModelText(store, options.initialModel);
+  const initial = initialText && checkModel(initialText.text, initialText.address);
+  const [given, learning] = [
+    columnOptions(options),
+    settleOptions(learningOptions(options), validation !== undefined, initial),
+  ];
+  const columnWeights =
+    options.featureWeightsFile === undefined ? undefined : await readColumnWeights(store, options.featureWeightsFile);
+  const { reading, headerFile } = await resolveReading(store, {
+    ...readingOptions(options),
+    missing: options.missing ?? initial?.missing?.slice(),
+  });
   const columns = {
     ...given,
-    label: given.label ?? headerFile?.names[0],
+    label: given.label ?? headerFile?.names[0] ?? initial?.label,
     categorical: [...given.categorical, ...(headerFile?.categorical ?? [])],
     ignore: [...given.ignore, ...(headerFile?.ignore ?? [])],
   };
   const expected = { columns: columns.label === undefined ? [] : [columns.label] };
-  const journal = within(engine.work, "trees", keyOf(scan.files, reading, columns, learning));
-  return { kind: "train", ...scan, reading, expected, data, validation, columns, learning, journal, work: engine.work };
+  const shaping = { reading, columns, learning, columnWeights, initialHash: initialText && sha256(initialText.text) };
+  const journal = within(engine.work, "trees", keyOf(scan.files, shaping));
+  return {
+    plan: { kind: "train", ...scan, ...shaping, expected, data, validation, journal, work: engine.work },
+    initial,
+  };
 }
 
 /** Plan: stores the plan under a key that the same job always gets, which is what makes it resume. */
 export async function startTraining(
   store: Store,
   engine: Engine,
-  plan: TrainPlan,
+  { plan, initial }: Draft,
   output: string,
   from: Cursor,
 ): Promise<Cursor> {
@@ -68,6 +89,7 @@ export async function startTraining(
   const earlier = stored ? toText(stored) : plan.journal;
   const hasRounds = async (folder: string): Promise<boolean> => (await Journal.open(store, folder)).length > 0;
   const changed = earlier !== plan.journal && (await hasRounds(earlier)) && !(await hasRounds(plan.journal));
+  if (initial) await store.write(initialModelAddress(job), toJson(initial));
   await store.write(planAddress(job), toJson(plan));
   await store.write(pointer, Buffer.from(plan.journal));
   const notes = changed ? ["Starting afresh: the data or the options differ from those of the unfinished run."] : [];

@@ -1,25 +1,29 @@
 import { randomKey } from "../../kernels/random.js";
+import { OBJECTIVES } from "../../learn/objectives.js";
+import { drawRows, heldOutRows } from "../../learn/row-weights.js";
 import type { Batch } from "../../table/batch.js";
 import { readValues } from "../../table/read-column.js";
 import type { Position } from "../cursor.js";
 import { pack } from "../envelope.js";
 import type { SkippedRows } from "../scan/bad-rows.js";
-import { type Partition, readLayout } from "../scan/layout.js";
+import { readLayout } from "../scan/layout.js";
 import { readRows } from "../scan/read-rows.js";
 import { readPlan } from "../scan/scan-plan.js";
 import { within } from "../store.js";
 import type { Workplace } from "../workplace.js";
 import { ColumnProfile, type StoredColumnProfile } from "./column-profile.js";
 import { NO_RECOUNT, type Recount } from "./column-types.js";
+import { namesInData, readInitialModel } from "./initial-model.js";
 import { type LabelProfile, LabelProfiler } from "./label-profile.js";
-import { readLabels, readWeights } from "./labels.js";
+import { readLabels, readWeights, requireLabels } from "./labels.js";
 import type { TrainPlan } from "./plan.js";
 import { rolesOf } from "./roles.js";
 
-/** Stored with an attachment for each feature: its sampled numbers. */
+/** Stored with an attachment for each feature: its sampled numbers. A last one has the sampled labels and their weights. */
 export interface Profile {
   readonly label: LabelProfile;
   readonly skipped: SkippedRows;
+  readonly heldOut: number;
   readonly columns: readonly StoredColumnProfile[];
 }
 
@@ -36,14 +40,6 @@ function sampleSize(features: number, maxBins: number): number {
   return Math.max(8192, Math.min(512 * Math.max(256, maxBins), Math.floor(2 ** 24 / features)));
 }
 
-function sampledRows(place: Workplace, { rows, firstOrdinal }: Partition, seed: number, rate: number): Uint32Array {
-  const { kernels } = place;
-  return kernels.borrow([4 * rows, 4 * rows], (list, spare) => {
-    const drawn = kernels.call.sampleRows(randomKey(seed, "binSample"), firstOrdinal, rows, rate, 0, list, spare);
-    return kernels.u32(list, drawn).slice();
-  });
-}
-
 /** Profile: checks one partition's labels, counts its categories and samples its numbers. */
 export async function profileUnit(
   place: Workplace,
@@ -55,9 +51,24 @@ export async function profileUnit(
   const layout = await readLayout(place, job);
   const { label, weight, features: names, categorical, all } = rolesOf(plan, layout);
   const recount = await readRecount(place, job, position);
-  const asText = new Set([...categorical, ...recount.text]);
-  const rate = Math.min(1, sampleSize(names.length, plan.learning.maxBins) / layout.rows.data);
-  const sampled = sampledRows(place, layout.partitions[unit], plan.learning.seed, rate);
+  const initial = await readInitialModel(place, job, plan);
+  const inherited = initial
+    ? namesInData(initial, plan, names).filter((_, at) => initial.features[at].type === "category")
+    : [];
+  const asText = new Set([...categorical, ...inherited, ...recount.text]);
+  const {
+    seed,
+    maxBins,
+    validationFraction,
+    objective,
+    binSampleRows = sampleSize(names.length, maxBins),
+  } = plan.learning;
+  const sampled = drawRows(
+    place.kernels,
+    randomKey(seed, "binSample"),
+    layout.partitions[unit],
+    Math.min(1, binSampleRows / layout.rows.data),
+  );
 
   const labels = new LabelProfiler(label, layout.partitions[unit].rows);
   const columns = names.map((name) => new ColumnProfile(name));
@@ -89,20 +100,28 @@ export async function profileUnit(
       const positions = others.slice(-names.length);
       return {
         screen(batch) {
-          readLabels(batch, labelColumn, label, recount.numericLabel ? undefined : () => {});
+          if (recount.numericLabel) requireLabels(batch, labelColumn, label, objective);
+          else readLabels(batch, labelColumn, label, () => {});
           weightsOf(batch);
           for (const [name, type] of recount.typed) readValues(batch, index.require(name, "a feature"), name, type);
         },
         visit(batch, first) {
+          if (recount.numericLabel) requireLabels(batch, labelColumn, label, objective);
           labels.add(batch, labelColumn, first, weightsOf);
           addFeatures(batch, positions, first);
         },
       };
     },
   });
-  const profile = { label: labels.finish(place.kernels, weight !== undefined || skipped.count > 0), skipped, columns };
-  return pack(
-    profile,
-    samples.map((sample, feature) => sample.subarray(0, sampleSizes[feature])),
+  const heldOut = labels.holdOut(heldOutRows(place.kernels, seed, layout.partitions[unit], validationFraction));
+  const profile = {
+    label: labels.finish(place.kernels, weight !== undefined || skipped.count + heldOut > 0),
+    skipped,
+    heldOut,
+    columns,
+  };
+  const labelSample = labels.sample(
+    objective !== "auto" && OBJECTIVES[objective].refits ? sampled : new Uint32Array(0),
   );
+  return pack(profile, [...samples.map((sample, feature) => sample.subarray(0, sampleSizes[feature])), labelSample]);
 }

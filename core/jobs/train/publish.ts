@@ -1,8 +1,6 @@
-import type { Losses, Round } from "../../learn/booster.js";
+import type { Losses } from "../../learn/booster.js";
 import { OBJECTIVES } from "../../learn/objectives.js";
-import { toModelNodes } from "../../learn/tree.js";
-import { FORMAT_VERSION, formatModel, type ModelFile } from "../../model/format.js";
-import { compareText } from "../../table/text-order.js";
+import { formatModel, type ModelFile } from "../../model/format.js";
 import { type Call, type Cursor, resultAddress } from "../cursor.js";
 import { fromJson, sha256, toJson } from "../envelope.js";
 import { commitModel } from "../model-folder.js";
@@ -14,11 +12,14 @@ import { readPlan } from "../scan/scan-plan.js";
 import { unseenWarnings } from "../unseen.js";
 import { dollarsFor, type Usage } from "../usage.js";
 import type { Workplace } from "../workplace.js";
+import { assembleModel } from "./assemble-model.js";
 import { type ValidationNote, validationNoteAddress } from "./encode-step.js";
+import { readInitialModel } from "./initial-model.js";
 import { Journal } from "./journal.js";
 import { type TrainPlan, unfinishedAddress } from "./plan.js";
 import { absorbResults } from "./reducer.js";
 import { rolesOf } from "./roles.js";
+import { type RoundReport, roundReport } from "./round-report.js";
 import { type ColumnSummary, readStudy, type Study } from "./study.js";
 
 /** The contents of `run.json`: how a model came about. */
@@ -30,11 +31,16 @@ export interface TrainResult {
   readonly classes?: readonly string[];
   readonly rows: number;
   readonly validationRows: number;
+  /** That this run added to the model. */
   readonly rounds: number;
+  /** By the monitored validation metric. */
+  readonly bestRound?: number;
+  readonly stoppedEarly: boolean;
   /** What every loss here is. */
   readonly metric: string;
   readonly trainingLoss: number | null;
   readonly validationLoss: number | null;
+  readonly metrics?: RoundReport["metrics"];
   readonly warnings: readonly string[];
   readonly seconds: number;
   /** In the cloud: what was counted up to the writing of these files, without calls that failed, and its price. */
@@ -47,28 +53,7 @@ export interface TrainResult {
   readonly dialects: readonly DialectSummary[];
   readonly columns: readonly ColumnSummary[];
   /** After each round. */
-  readonly history: readonly (Losses & { readonly round: number })[];
-}
-
-function assembleModel(plan: TrainPlan, { problem, classes, label }: Study, rounds: readonly Round[]): ModelFile {
-  const { task: _asked, ...options } = plan.learning;
-  return {
-    formatVersion: FORMAT_VERSION,
-    algorithm: "boosting",
-    task: classes ? "classification" : "regression",
-    objective: problem.objective,
-    label,
-    classes,
-    missing: plan.reading.missing,
-    options,
-    baseMargins: problem.baseMargins,
-    features: problem.features
-      .map((feature) => (feature.type === "category" ? feature : { name: feature.name, type: feature.type }))
-      .sort((a, b) => compareText(a.name, b.name)),
-    trees: rounds.flatMap(({ trees }) =>
-      trees.map((tree, output) => ({ output, nodes: toModelNodes(tree, problem.features) })),
-    ),
-  };
+  readonly history: readonly (RoundReport & { readonly learningRate: number })[];
 }
 
 async function validationNotes(
@@ -112,9 +97,16 @@ export async function publish(place: Workplace, cursor: Cursor, call: Call): Pro
   const plan = await readPlan<TrainPlan>(place, job);
   const layout = await readLayout(place, job);
   const study = await readStudy(place, job);
-  const final = (await absorbResults(place, cursor)).booster.losses as Losses;
-  const rounds = await (await Journal.open(place.store, plan.journal)).read(0, cursor.position.round);
-  const model = assembleModel(plan, study, rounds);
+  const { losses, schedule } = (await absorbResults(place, cursor)).booster.latest;
+  const journal = await (await Journal.open(place.store, plan.journal)).read(0, cursor.position.round);
+  const grown = journal.filter(({ trees }) => trees.length > 0);
+  const history = grown.map((round, at) => ({
+    ...roundReport(at + 1, at + 1 < grown.length ? grown[at + 1].lossesBefore : (losses as Losses)),
+    learningRate: round.schedule.learningRate,
+  }));
+  const rounds = grown.slice(0, plan.learning.keepBest ? schedule.best?.rounds : undefined);
+  const { trainingLoss, validationLoss, metrics } = history[rounds.length - 1];
+  const model = assembleModel(plan, study, rounds, await readInitialModel(place, job, plan));
   const text = formatModel(model);
   const modelHash = sha256(text);
   const { notes, skipped } = await validationNotes(place, job, layout, study);
@@ -126,11 +118,14 @@ export async function publish(place: Workplace, cursor: Cursor, call: Call): Pro
     task: model.task,
     classes: model.classes,
     rows: study.problem.rows,
-    validationRows: layout.rows.validation - skipped.count,
+    validationRows: layout.rows.validation - skipped.count + study.heldOut,
     rounds: rounds.length,
-    metric: OBJECTIVES[model.objective].metric,
-    trainingLoss: final.training,
-    validationLoss: final.validation,
+    bestRound: schedule.best?.rounds,
+    stoppedEarly: grown.length < plan.learning.trees,
+    metric: OBJECTIVES[model.objective].lossName,
+    trainingLoss,
+    validationLoss,
+    metrics,
     warnings: [...layout.warnings, ...study.warnings, ...notes],
     seconds: (Date.now() - cursor.startedAt) / 1000,
     usage: usage && { ...usage, dollars: dollarsFor(usage) },
@@ -141,7 +136,7 @@ export async function publish(place: Workplace, cursor: Cursor, call: Call): Pro
     skippedValidationRows: skipped,
     dialects: describeDialects(layout, study.dateOrder),
     columns: study.columns,
-    history: rounds.map((_, at) => ({ round: at + 1, ...(rounds[at + 1]?.lossesBefore ?? final) })),
+    history,
   };
   const reading = readingFile(plan, layout, study, modelHash);
   await commitModel(place.store, output, text, { "reading.json": reading, "run.json": run });
@@ -151,7 +146,7 @@ export async function publish(place: Workplace, cursor: Cursor, call: Call): Pro
     round: rounds.length,
     of: plan.learning.trees,
     level: 0,
-    loss: final.validation ?? final.training,
+    loss: validationLoss ?? trainingLoss,
   };
   return { ...cursor, next: "Done", lanes: [], notes, progress };
 }

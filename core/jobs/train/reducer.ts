@@ -60,7 +60,8 @@ export async function handOver(
     readStudy(place, job),
   ]);
   const { trees } = plan.learning;
-  const loss = booster.losses?.validation ?? booster.losses?.training ?? null;
+  const { losses } = booster.latest;
+  const loss = losses?.validation.loss ?? losses?.training.loss ?? null;
   return {
     ...cursor,
     next: booster.finished ? "Evaluate" : "BuildHistograms",

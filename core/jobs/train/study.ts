@@ -20,6 +20,7 @@ export interface Study {
   /** For the files that do not show their own. */
   readonly dateOrder?: DateOrder;
   readonly skipped: SkippedRows;
+  readonly heldOut: number;
   readonly columns: readonly ColumnSummary[];
   readonly warnings: readonly string[];
 }

@@ -63,3 +63,9 @@ export function scalarExp(x: f64): f64 {
 export function scalarLog(x: f64): f64 {
   return f64x2.extract_lane(log(both(x)), 0);
 }
+
+export function largestMargin(margins: usize, marginStride: usize, outputs: u32): v128 {
+  let largest = v128.load(margins);
+  for (let k: u32 = 1; k < outputs; k++) largest = f64x2.pmax(largest, v128.load(margins + k * marginStride));
+  return largest;
+}

@@ -1,18 +1,52 @@
-import { both, exp, log, log1p } from "./math";
+import { both, exp, largestMargin } from "./math";
+import { ABSOLUTE, GAMMA, HUBER, LOGISTIC, POISSON, QUANTILE, SQUARED, TWEEDIE } from "./objective-ids";
 
-// Both entry points work two rows at a time, so every array has room for an even number of rows.
+// Everything here works two rows at a time, so every array has room for an even number of rows.
 // Output k of the margins starts `marginStride` bytes after output k - 1; likewise `outStride`.
-
-const SQUARED = 0;
-const LOGISTIC = 1;
 
 /** Keeps the Newton step of a confidently wrong row finite. */
 const SMALLEST_HESSIAN: f64 = 1e-16;
+/** e^0.7. An exact Poisson step overshoots where the rate is far too low; the peers damp it by as much. */
+const POISSON_DAMPING: f64 = 2.0137527074704766;
 
-function squaredGradients(labels: usize, margins: usize, bytes: usize, gradient: usize, hessian: usize): void {
+/** The objectives whose hessian is taken to be 1. */
+function residualGradients(
+  objective: i32,
+  parameter: f64,
+  labels: usize,
+  margins: usize,
+  bytes: usize,
+  gradient: usize,
+  hessian: usize,
+): void {
   for (let at: usize = 0; at < bytes; at += 16) {
-    v128.store(gradient + at, f64x2.sub(v128.load(margins + at), v128.load(labels + at)));
+    let g = f64x2.sub(v128.load(margins + at), v128.load(labels + at));
+    if (objective === HUBER) g = f64x2.pmin(f64x2.pmax(g, both(-parameter)), both(parameter));
+    else if (objective === QUANTILE) g = v128.bitselect(both(1 - parameter), both(-parameter), f64x2.ge(g, both(0)));
+    else if (objective === ABSOLUTE)
+      g = f64x2.sub(v128.and(f64x2.gt(g, both(0)), both(1)), v128.and(f64x2.lt(g, both(0)), both(1)));
+    v128.store(gradient + at, g);
     v128.store(hessian + at, both(1));
+  }
+}
+
+/** Poisson is Tweedie at power 1, and gamma at power 2. */
+function tweedieGradients(
+  power: f64,
+  damping: f64,
+  labels: usize,
+  margins: usize,
+  bytes: usize,
+  gradient: usize,
+  hessian: usize,
+): void {
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const margin = v128.load(margins + at);
+    const observed = f64x2.mul(v128.load(labels + at), exp(f64x2.mul(margin, both(1 - power))));
+    const expected = exp(f64x2.mul(margin, both(2 - power)));
+    const curvature = f64x2.add(f64x2.mul(observed, both(power - 1)), f64x2.mul(expected, both(2 - power)));
+    v128.store(gradient + at, f64x2.sub(expected, observed));
+    v128.store(hessian + at, f64x2.mul(curvature, both(damping)));
   }
 }
 
@@ -34,13 +68,12 @@ function logisticGradients(labels: usize, margins: usize, bytes: usize, gradient
   }
 }
 
-function largestMargin(margins: usize, marginStride: usize, outputs: u32): v128 {
-  let largest = v128.load(margins);
-  for (let k: u32 = 1; k < outputs; k++) largest = f64x2.pmax(largest, v128.load(margins + k * marginStride));
-  return largest;
-}
-
+/**
+ * Writes a plane for each class. With `full`, a plane for each pair j > k follows, in rows, whose gradient
+ * is the hessian's entry -p_j p_k and whose hessian is of no use.
+ */
 function softmaxGradients(
+  full: bool,
   labels: usize,
   margins: usize,
   marginStride: usize,
@@ -50,8 +83,8 @@ function softmaxGradients(
   hessian: usize,
   outStride: usize,
 ): void {
-  // Friedman (2001), equation 32: K trees for K - 1 degrees of freedom shrink each step by (K - 1) / K.
-  const redundancy = both(f64(outputs) / f64(outputs - 1));
+  // Friedman (2001), equation 32: the diagonal alone overshoots, so each step shrinks by (K - 1) / K.
+  const redundancy = both(full ? 1 : f64(outputs) / f64(outputs - 1));
   for (let at: usize = 0; at < bytes; at += 16) {
     const largest = largestMargin(margins + at, marginStride, outputs);
     let total = both(0);
@@ -61,6 +94,18 @@ function softmaxGradients(
       total = f64x2.add(total, share);
     }
     const inverse = f64x2.div(both(1), total);
+    let pair = outputs * outStride + at;
+    for (let j: u32 = 1; full && j < outputs; j++) {
+      const p = f64x2.mul(v128.load(gradient + j * outStride + at), inverse);
+      for (let k: u32 = 0; k < j; k++) {
+        v128.store(
+          gradient + pair,
+          f64x2.neg(f64x2.mul(p, f64x2.mul(v128.load(gradient + k * outStride + at), inverse))),
+        );
+        v128.store(hessian + pair, both(0.25));
+        pair += outStride;
+      }
+    }
     const label = v128.load(labels + at);
     for (let k: u32 = 0; k < outputs; k++) {
       const out = k * outStride + at;
@@ -72,9 +117,13 @@ function softmaxGradients(
   }
 }
 
-/** Each row's unweighted first and second derivative of the loss by the margin. */
+/**
+ * Each row's unweighted first and second derivative of the loss by the margin. `parameter` is Huber's delta,
+ * the quantile, Tweedie's power, or for softmax 1 to get the full hessian.
+ */
 export function gradients(
   objective: i32,
+  parameter: f64,
   labels: usize,
   margins: usize,
   marginStride: usize,
@@ -85,44 +134,11 @@ export function gradients(
   outStride: usize,
 ): void {
   const bytes: usize = rows << 3;
-  if (objective === SQUARED) squaredGradients(labels, margins, bytes, gradient, hessian);
+  if (objective === SQUARED || objective === ABSOLUTE || objective === HUBER || objective === QUANTILE) {
+    residualGradients(objective, parameter, labels, margins, bytes, gradient, hessian);
+  } else if (objective === POISSON) tweedieGradients(1, POISSON_DAMPING, labels, margins, bytes, gradient, hessian);
+  else if (objective === GAMMA) tweedieGradients(2, 1, labels, margins, bytes, gradient, hessian);
+  else if (objective === TWEEDIE) tweedieGradients(parameter, 1, labels, margins, bytes, gradient, hessian);
   else if (objective === LOGISTIC) logisticGradients(labels, margins, bytes, gradient, hessian);
-  else softmaxGradients(labels, margins, marginStride, outputs, bytes, gradient, hessian, outStride);
-}
-
-function logisticLoss(label: v128, margin: v128): v128 {
-  const linear = f64x2.sub(f64x2.pmax(margin, both(0)), f64x2.mul(label, margin));
-  return f64x2.add(linear, log1p(exp(f64x2.neg(f64x2.abs(margin)))));
-}
-
-function softmaxLoss(label: v128, margins: usize, marginStride: usize, outputs: u32): v128 {
-  const largest = largestMargin(margins, marginStride, outputs);
-  let total = both(0);
-  let own = both(0);
-  for (let k: u32 = 0; k < outputs; k++) {
-    const margin = f64x2.sub(v128.load(margins + k * marginStride), largest);
-    total = f64x2.add(total, exp(margin));
-    own = v128.bitselect(margin, own, f64x2.eq(label, both(f64(k))));
-  }
-  return f64x2.sub(log(total), own);
-}
-
-/** Each row's unweighted loss. */
-export function losses(
-  objective: i32,
-  labels: usize,
-  margins: usize,
-  marginStride: usize,
-  outputs: u32,
-  rows: u32,
-  out: usize,
-): void {
-  for (let at: usize = 0; at < rows << 3; at += 16) {
-    const label = v128.load(labels + at);
-    const margin = v128.load(margins + at);
-    const error = f64x2.sub(margin, label);
-    if (objective === SQUARED) v128.store(out + at, f64x2.mul(error, error));
-    else if (objective === LOGISTIC) v128.store(out + at, logisticLoss(label, margin));
-    else v128.store(out + at, softmaxLoss(label, margins + at, marginStride, outputs));
-  }
+  else softmaxGradients(parameter === 1, labels, margins, marginStride, outputs, bytes, gradient, hessian, outStride);
 }

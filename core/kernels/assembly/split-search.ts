@@ -51,7 +51,7 @@ function scoreCandidates(prefixes: usize, plane: usize, count: u32, extra: usize
     const b = f64x2.add(rightHessian, penalty);
     const contrast = f64x2.sub(f64x2.mul(leftGradient, b), f64x2.mul(f64x2.sub(totalGradient, leftGradient), a));
     const enoughRows = v128.and(f64x2.ge(leftRows, fewestRows), f64x2.le(leftRows, mostRows));
-    const allowed = v128.and(enoughRows, f64x2.gt(f64x2.pmin(leftHessian, rightHessian), leastHessian));
+    const allowed = v128.and(enoughRows, f64x2.ge(f64x2.pmin(leftHessian, rightHessian), leastHessian));
     const score = v128.and(f64x2.div(f64x2.mul(contrast, contrast), f64x2.mul(a, b)), allowed);
     if (!v128.any_true(f64x2.gt(score, best))) continue;
     const second = f64x2.extract_lane(score, 1) > f64x2.extract_lane(score, 0);

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Kernels } from "../../../core/kernels/kernels.js";
-import { OBJECTIVES } from "../../../core/learn/objectives.js";
+import { OBJECTIVE_NAMES } from "../../../core/model/format.js";
 import { derivatives } from "../../harness/twin.js";
 
 const kernels = new Kernels();
@@ -10,12 +10,12 @@ const between = (min, max) => fc.double({ min, max, noNaN: true });
 const expectNear = (value, expected) =>
   expect(Math.abs(value - expected)).toBeLessThanOrEqual(1e-13 * Math.abs(expected));
 
-function run(objective, labels, margins) {
+function run(objective, labels, margins, parameter = 0) {
   const [rows, outputs, stride] = [labels.length, margins.length, 8 * (labels.length + 1)];
   const [y, f] = [doubles(labels), doubles(margins.flatMap((column) => [...column, 0]))];
   const [g, h, loss] = [0, 1, 2].map(() => kernels.allocate(stride * outputs));
-  kernels.call.gradients(OBJECTIVES[objective].kernel, y, f, stride, outputs, rows, g, h, stride);
-  kernels.call.losses(OBJECTIVES[objective].kernel, y, f, stride, outputs, rows, loss);
+  kernels.call.gradients(OBJECTIVE_NAMES.indexOf(objective), parameter, y, f, stride, outputs, rows, g, h, stride);
+  kernels.call.losses(0, OBJECTIVE_NAMES.indexOf(objective), parameter, y, f, stride, outputs, rows, loss);
   const read = (address) => margins.map((_, output) => kernels.f64(address + stride * output, rows));
   return { g: read(g), h: read(h), loss: kernels.f64(loss, rows) };
 }

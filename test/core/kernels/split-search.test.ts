@@ -12,10 +12,32 @@ const kernels = new Kernels();
 function search(type, cells, settings = {}) {
   const feature =
     type === "number" ? { type, cuts: Array(cells.length - 2).fill(0) } : { type, categories: cells.slice(1) };
-  const defaults = { l2: 0, minLeafRows: 1, minLeafHessian: 0, minCategoryRows: 1, categorySmoothing: 0 };
-  const finder = new SplitFinder(kernels, { features: [feature], settings: { ...defaults, ...settings } });
+  const defaults = {
+    l1: 0,
+    l2: 0,
+    minLeafRows: 1,
+    minLeafHessian: 0,
+    minCategoryRows: 1,
+    categorySmoothing: 0,
+    nodeFeatureSample: 1,
+  };
   const histogram = kernels.copyIn(BigInt64Array.from(cells.flat(), BigInt));
-  return finder.search(histogram, new HistogramLayout([feature], [0]), { gradient: 1, hessian: 1 }).split;
+  const node = {
+    histogram,
+    layout: new HistogramLayout([feature], [0]),
+    scales: [{ gradient: 1, hessian: 1 }],
+    bounds: [-1e9, 1e9],
+  };
+  // A bound that never binds sends the same cells through the general search, which has to agree.
+  const [fast, general] = [undefined, 1e9].map((maxLeafValue) =>
+    new SplitFinder(kernels, {
+      features: [feature],
+      baseMargins: [0],
+      settings: { ...defaults, ...settings, maxLeafValue },
+    }).search(node),
+  );
+  expect(general?.gain ?? 0).toBeCloseTo(fast?.gain ?? 0, 7);
+  return fast;
 }
 
 function twinGain(cells, goesLeft, { l2, minLeafRows }) {
@@ -31,9 +53,10 @@ function expectBest(split, cells, candidates, settings) {
   const sides = new Uint8Array(cells.length);
   fillSides(split.rule, sides);
   expect(twinGain(cells, (code) => sides[code] === 1, settings)).toBeCloseTo(best, 7);
-  expect(Object.values(split.left)).toEqual(
-    [0, 1, 2].map((at) => cells.reduce((sum, cell, code) => sum + sides[code] * cell[at], 0)),
+  const [gradient, hessian, rows] = [0, 1, 2].map((at) =>
+    cells.reduce((sum, cell, code) => sum + sides[code] * cell[at], 0),
   );
+  expect(split.left).toMatchObject({ steps: [expect.closeTo(-gradient / (hessian + settings.l2), 12)], hessian, rows });
 }
 
 const cell = fc.oneof(

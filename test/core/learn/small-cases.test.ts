@@ -40,7 +40,7 @@ test("each round's validation loss is that of scoring with so many trees", async
   const rounds = [];
   const onProgress = (progress) => progress.type === "round" && rounds.push(progress.validationLoss);
   const { result } = await fit(data, { trees: 3, validation, rowSample: 0.5 }, { onProgress });
-  expect(result.history.map((entry) => entry.validation)).toEqual(rounds);
+  expect(result.history.map((entry) => entry.validationLoss)).toEqual(rounds);
   for (const trees of [1, 2, 3]) {
     const { rows } = await scoreText(await fit(data, { trees, rowSample: 0.5 }), validation, { keep: ["y"] });
     expect(rounds[trees - 1]).toBeCloseTo(

@@ -60,7 +60,7 @@ test.for([
     validation: at(held),
     trees: 20,
   });
-  expect(model.result.validationLoss).toBeLessThan(0.9 * model.result.history[0].validation);
+  expect(model.result.validationLoss).toBeLessThan(0.9 * model.result.history[0].validationLoss);
   expect((await scoreText(model, at(held))).result.rows).toBe(rows);
 });
 

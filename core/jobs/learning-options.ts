@@ -1,0 +1,121 @@
+import * as z from "zod";
+import { METRIC_NAMES } from "../learn/metrics.js";
+import { OBJECTIVE_NAMES } from "../model/format.js";
+
+export const whole = (least: number, most: number): z.ZodNumber => z.number().int().min(least).max(most);
+export const names = z.array(z.string()).default([]);
+const share = z.number().gt(0).max(1);
+const amount = z.number().min(0).max(1e30);
+const weightsByName = z.record(z.string(), amount);
+const ROWS = 2 ** 31;
+
+/** The options that shape the model. */
+export const learningShape = {
+  task: z
+    .enum(["auto", "regression", "classification"])
+    .default("auto")
+    .describe("auto is classification for a text or two-valued label."),
+  objective: z
+    .enum(["auto", ...OBJECTIVE_NAMES])
+    .default("auto")
+    .describe("auto is squared, logistic or softmax, by the task."),
+  huberDelta: z.number().gt(0).max(1e30).optional().describe("Where Huber's loss turns linear. The default is 1."),
+  quantile: z.number().gt(0).lt(1).optional().describe("For the quantile objective. The default is 0.5."),
+  tweediePower: z.number().gt(1).lt(2).optional().describe("Between Poisson (1) and gamma (2). The default is 1.5."),
+  multiclass: z
+    .enum(["trees", "diagonal", "full"])
+    .default("trees")
+    .describe("A tree for each class, or one with vector leaves and that hessian."),
+  classWeights: z
+    .union([z.literal("balanced"), weightsByName])
+    .optional()
+    .describe("Multiply the training rows' weights, by class."),
+  trees: whole(1, 1_000_000).default(100).describe("Boosting rounds."),
+  learningRate: share.default(0.1).describe("The share of each tree's step that is taken."),
+
+  growth: z
+    .enum(["level", "leaf"])
+    .optional()
+    .describe("leaf splits the best leaf first. It is the default if maxLeaves is given."),
+  maxDepth: whole(1, 1000)
+    .optional()
+    .describe("The root has depth 0. The default is 6, and none for leaf-wise growth."),
+  maxLeaves: whole(2, 1 << 20)
+    .optional()
+    .describe("The default is 31 for leaf-wise growth, and otherwise none."),
+
+  l1: amount.default(0).describe("The penalty on absolute leaf values."),
+  l2: amount.default(1).describe("The penalty on squared leaf values."),
+  maxLeafValue: z
+    .number()
+    .gt(0)
+    .max(1e30)
+    .optional()
+    .describe("The largest magnitude of a leaf, before the learning rate."),
+  minLeafRows: whole(1, ROWS).default(10).describe("The fewest rows in a leaf."),
+  minLeafHessian: amount
+    .optional()
+    .describe("The least sum of hessians in a leaf. The default is 0.001 for log-loss, otherwise 0."),
+  minSplitRows: whole(2, ROWS).default(2).describe("The fewest rows in a node that is split."),
+  minSplitWeight: amount.default(0).describe("The least weight in a node that is split."),
+  minGain: amount.default(0).describe("A split must gain more than this."),
+  minGainFraction: z
+    .number()
+    .min(0)
+    .max(1)
+    .default(0)
+    .describe("A split must gain more than this share of the root's error."),
+  minLocalGainFraction: z
+    .number()
+    .min(0)
+    .max(1)
+    .optional()
+    .describe("Or else more than this share of its own node's error."),
+  minCategoryRows: whole(1, ROWS)
+    .optional()
+    .describe("Rarer categories in a node stay with its missing cells. The default is minLeafRows."),
+  categorySmoothing: amount.default(10).describe("Average rows that are added to each category when they are ranked."),
+  featureWeights: weightsByName
+    .optional()
+    .describe("Multiply a feature's gain when splits are compared. 0 leaves it out."),
+  increasing: names.describe("Features that the prediction may only rise with."),
+  decreasing: names.describe("Features that it may only fall with."),
+
+  rowSample: share.default(1).describe("The share of rows drawn for each round."),
+  featureSample: share.default(1).describe("The share of features drawn for each tree."),
+  nodeFeatureSample: share.default(1).describe("The share of a tree's features drawn for each node."),
+  seed: whole(0, 2 ** 32 - 1)
+    .default(42)
+    .describe("Decides every random choice."),
+
+  maxBins: whole(2, 65536).default(256).describe("The most bins for a numeric column."),
+  binning: z
+    .enum(["equalFrequency", "equalWidth"])
+    .default("equalFrequency")
+    .describe("How numbers are cut into bins."),
+  binSampleRows: whole(1, ROWS).optional().describe("About how many rows the cuts come from. The default is 131,072."),
+
+  validationFraction: z
+    .number()
+    .gt(0)
+    .lt(1)
+    .optional()
+    .describe("Holds this share of the rows out, in place of a validation set."),
+  metrics: z
+    .array(z.enum(METRIC_NAMES))
+    .default([])
+    .describe("What to report each round, beside the objective's loss."),
+  monitor: z
+    .enum(METRIC_NAMES)
+    .default("loss")
+    .describe("The validation metric that decides on stopping, decay and the best round."),
+  earlyStopping: whole(1, 1_000_000).optional().describe("Stop after so many rounds without a new best."),
+  plateauPatience: whole(1, 1_000_000).optional().describe("Lower the rate after so many rounds without improvement."),
+  plateauThreshold: amount.default(0.0001).describe("The least change of the metric that is an improvement."),
+  plateauFactor: z.number().gt(0).lt(1).default(0.1).describe("What each decay multiplies the rate by."),
+  plateauDecays: whole(0, 1_000_000).default(3).describe("After so many decays, the next plateau stops training."),
+  keepBest: z
+    .boolean()
+    .optional()
+    .describe("Keep the best round's model. The default with earlyStopping or plateauPatience."),
+};
