@@ -14,9 +14,12 @@ export async function accuracy(): Promise<void> {
   const splits = [...publicTables(), ...runPython<Table[]>("bench/real_tables.py", join(TABLES, "real"))];
   const output = mkdtempSync(join(tmpdir(), "fanwood-bench-"));
   const jobs = JSON.stringify(splits.map((split) => ({ ...split, trees: 100, threads: 1, output })));
-  const peers = ["xgboost", "lightgbm"].map((peer) => runPython<{ loss: number }[]>("bench/peer.py", peer, jobs).map(({ loss }) => loss));
+  const peers = ["xgboost", "lightgbm"].map((peer) =>
+    runPython<{ loss: number }[]>("bench/peer.py", peer, jobs).map(({ loss }) => loss),
+  );
   const ours: number[] = [];
-  for (const { train: data, test: validation, label, task } of splits) ours.push((await train({ data, validation, label, task, output })).validationLoss as number);
+  for (const { train: data, test: validation, label, task } of splits)
+    ours.push((await train({ data, validation, label, task, output })).validationLoss as number);
   rmSync(output, { recursive: true });
 
   const tables = [...new Set(splits.map(({ name }) => name))].map((name) => {
@@ -27,7 +30,11 @@ export async function accuracy(): Promise<void> {
     "Test loss (RMSE or log-loss), 100 rounds, depth 6",
     ["", "fanwood", "xgboost", "lightgbm", "ratio to the better peer"],
     [
-      ...tables.map(({ name, losses, ratio }) => [name, ...losses.map((loss) => loss.toPrecision(5)), ratio.toFixed(3)]),
+      ...tables.map(({ name, losses, ratio }) => [
+        name,
+        ...losses.map((loss) => loss.toPrecision(5)),
+        ratio.toFixed(3),
+      ]),
       ["geometric mean", "", "", "", Math.exp(mean(tables.map(({ ratio }) => Math.log(ratio)))).toFixed(3)],
     ],
   );

@@ -56,7 +56,10 @@ export class Lane {
     saveMargins: boolean,
     deadline = Number.POSITIVE_INFINITY,
   ): Promise<{ report: Report; results: PassResult[] }> {
-    const replies = await this.spread(byThread, (units) => ({ job, units, step: "Pass", pass, saveMargins, deadline }));
+    // Validation rows take part only in a round's opening pass.
+    const { partitions } = await readLayout(this.own.place, job);
+    const needed = byThread.map((units) => units.filter((unit) => pass.opening || partitions[unit].set === "data"));
+    const replies = await this.spread(needed, (units) => ({ job, units, step: "Pass", pass, saveMargins, deadline }));
     const report = mergeReports(replies.map((reply) => reply.report));
     if (report.problem) throw new InputError(report.problem.message);
     if (report.lost) throw new MissingObject(report.lost);

@@ -52,7 +52,7 @@ export const learningShape = {
     .max(1e30)
     .optional()
     .describe("The largest magnitude of a leaf, before the learning rate."),
-  minLeafRows: whole(1, ROWS).default(10).describe("The fewest rows in a leaf."),
+  minLeafRows: whole(1, ROWS).default(20).describe("The fewest rows in a leaf."),
   minLeafHessian: amount
     .optional()
     .describe("The least sum of hessians in a leaf. The default is 0.001 for log-loss, otherwise 0."),
@@ -73,8 +73,11 @@ export const learningShape = {
     .describe("Or else more than this share of its own node's error."),
   minCategoryRows: whole(1, ROWS)
     .optional()
-    .describe("Rarer categories in a node stay with its missing cells. The default is minLeafRows."),
+    .describe("Rarer categories in a node stay with its missing cells. The default is half of minLeafRows."),
   categorySmoothing: amount.default(10).describe("Average rows that are added to each category when they are ranked."),
+  categoryPenalty: amount
+    .default(0.7)
+    .describe("Marks a split down, when features are compared, for each category beyond eight that it ranks."),
   featureWeights: weightsByName
     .optional()
     .describe("Multiply a feature's gain when splits are compared. 0 leaves it out."),

@@ -3,6 +3,7 @@ import type { Kernels } from "../kernels/kernels.js";
 import { linkOf } from "../model/format.js";
 import { Grower, type Growth, isGrown, startGrowth } from "./grower.js";
 import { AUC_BYTES, type MetricValues, metricValues } from "./metrics.js";
+import { noiseOf } from "./objectives.js";
 import { addMeasures, countsIn, type Measures, type Pass, type PassResult, resultLayout } from "./pass.js";
 import { type Problem, planesPerTree, treesPerRound } from "./problem.js";
 import { chooseScale, type Magnitudes, measuredBounds, scaleFits } from "./scales.js";
@@ -115,6 +116,7 @@ export class Booster {
       state.schedule = schedule;
       if (wasFinished) return undefined;
       if (schedule.stopped) return this.finishRound([]);
+      state.growth.noise = noiseOf(problem, state.losses.training.loss ?? 0);
       state.opening = false;
       state.previous = undefined;
     }

@@ -35,6 +35,8 @@ export interface Growth {
   readonly round: number;
   readonly scales: readonly Scale[];
   readonly trees: GrowingNode[][];
+  /** See `noiseOf`. It is known once the opening pass is in. */
+  noise: number;
   waiting: Expansion[];
   /** Once the tree has its shape: the leaves whose quantile is still being sought. */
   refits: Selection[];
@@ -45,7 +47,7 @@ export function startGrowth(problem: Problem, round: number, scales: readonly Sc
     const key = randomKey(problem.settings.seed, "nodeFeatureSample", roundOverall(problem, round), tree);
     return [{ depth: 0, key, bounds: rootBounds(problem), leaf: { steps: [], rows: 0, hessian: 0, explained: 0 } }];
   });
-  return { round, scales, trees, waiting: trees.map((_, tree) => ({ tree, nodes: [0] })), refits: [] };
+  return { round, scales, trees, noise: 0, waiting: trees.map((_, tree) => ({ tree, nodes: [0] })), refits: [] };
 }
 
 export const isGrown = ({ waiting, refits }: Growth): boolean => waiting.length + refits.length === 0;
@@ -163,6 +165,7 @@ export class Grower {
       scales,
       bounds: node.bounds,
       key: node.key,
+      noise: growth.noise,
     };
     if (position === 0) node.leaf = this.finder.leafOf(searched);
     const split = maySplit(node, problem.settings) ? this.finder.search(searched) : undefined;

@@ -62,6 +62,22 @@ export function kernelArguments(problem: Problem): [objective: number, parameter
   ];
 }
 
+/** About the sum of squared gradients over the sum of hessians, given the objective's mean loss on the training rows. */
+export function noiseOf({ objective, parameter, meanWeight }: Problem, loss: number): number {
+  const dispersions: Record<ObjectiveName, number> = {
+    squared: loss * loss,
+    absolute: 1,
+    huber: Math.min(2 * loss, parameter * parameter),
+    quantile: parameter * (1 - parameter),
+    poisson: loss / 2,
+    gamma: loss,
+    tweedie: loss,
+    logistic: 1,
+    softmax: 1,
+  };
+  return meanWeight * dispersions[objective];
+}
+
 /** The best constant. A class without weight, or labels that are all 0, still need a finite margin. */
 function baseMarginsFor({ call }: Kernels, name: ObjectiveName, labels: LabelSummary): number[] {
   const logOf = (share: number): number => call.scalarLog(Math.max(share, 1e-15));

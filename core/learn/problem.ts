@@ -24,6 +24,7 @@ export interface LearningSettings {
   readonly minLocalGainFraction?: number;
   readonly minCategoryRows: number;
   readonly categorySmoothing: number;
+  readonly categoryPenalty: number;
 
   readonly rowSample: number;
   readonly featureSample: number;
@@ -55,6 +56,7 @@ export interface Problem {
   readonly classWeights?: readonly number[];
   readonly rows: number;
   readonly weighted: boolean;
+  readonly meanWeight: number;
   readonly largestWeight: number;
   /** One for each output. */
   readonly baseMargins: readonly number[];

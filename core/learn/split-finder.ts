@@ -43,11 +43,14 @@ export interface SearchedNode {
   readonly bounds: Bounds;
   /** Draws the node's features. */
   readonly key: number;
+  /** The gain that a split of rows at random has on average. */
+  readonly noise: number;
 }
 
 type Candidate = Cut & { readonly feature: number; readonly ranked?: readonly number[] };
 
 const RESULT_DOUBLES = 9;
+const FREE_CATEGORIES = 8;
 /** A gain this small beside the node's own score is rounding, not a difference between the sides. */
 const NEGLIGIBLE = 1e-24;
 
@@ -121,7 +124,12 @@ export class SplitFinder {
     const gradient = results[3] + results[6];
     const ownScore = (gradient * gradient) / (hessian + l2);
     const gainAt = (at: number): number => (results[RESULT_DOUBLES * at] - ownScore * l2) / (hessian + 2 * l2);
-    const best = this.winner(features, (at) => (gainAt(at) > NEGLIGIBLE * ownScore ? gainAt(at) : 0));
+    const best = this.winner(
+      node,
+      features,
+      (at) => (gainAt(at) > NEGLIGIBLE * ownScore ? gainAt(at) : 0),
+      (at) => results[RESULT_DOUBLES * at + 2],
+    );
     if (best === undefined) return undefined;
     const [feature, result] = [features[best], results.slice(RESULT_DOUBLES * best, RESULT_DOUBLES * (best + 1))];
     const ranked = this.rankedCodes(node, feature, 0);
@@ -156,14 +164,33 @@ export class SplitFinder {
       );
       return cut && { ...cut, feature, ranked };
     });
-    return candidates[this.winner(features, (at) => candidates[at]?.gain ?? 0) ?? -1];
+    return candidates[
+      this.winner(
+        node,
+        features,
+        (at) => candidates[at]?.gain ?? 0,
+        (at) => candidates[at]?.ranked?.length ?? 0,
+      ) ?? -1
+    ];
   }
 
-  private winner(features: readonly number[], gainAt: (position: number) => number): number | undefined {
+  /**
+   * Compares the features that gain anything. Ranking k categories by their own gradients gains about 2k / pi times
+   * the noise even if they mean nothing, while the best of a number's cuts gains what about eight categories do.
+   * The excess is taken off, or columns of many categories would win by luck.
+   */
+  private winner(
+    { noise }: SearchedNode,
+    features: readonly number[],
+    gainAt: (position: number) => number,
+    rankedAt: (position: number) => number,
+  ): number | undefined {
+    const { featureWeights, settings } = this.problem;
     let best: number | undefined;
-    for (let at = 0, most = 0; at < features.length; at++) {
-      const weighted = gainAt(at) * (this.problem.featureWeights?.[features[at]] ?? 1);
-      if (weighted > most) [best, most] = [at, weighted];
+    for (let at = 0, most = Number.NEGATIVE_INFINITY; at < features.length; at++) {
+      const weighted = gainAt(at) * (featureWeights?.[features[at]] ?? 1);
+      const merit = weighted - settings.categoryPenalty * noise * Math.max(0, rankedAt(at) - FREE_CATEGORIES);
+      if (weighted > 0 && merit > most) [best, most] = [at, merit];
     }
     return best;
   }

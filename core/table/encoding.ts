@@ -79,7 +79,9 @@ function looksWestern(bytes: Uint8Array): boolean {
 function loneStrayByte(bytes: Uint8Array): number | undefined {
   const [before, ...after] = utf8.decode(bytes).split("\ufffd");
   const at = Buffer.byteLength(before);
-  return after.length === 1 && isUtf8(bytes.subarray(at + 1)) && !/[\u0250-\u1fff\u2100-\uffff]/.test(before + after[0]) ? at : undefined;
+  return after.length === 1 && isUtf8(bytes.subarray(at + 1)) && !/[\u0250-\u1fff\u2100-\uffff]/.test(before + after[0])
+    ? at
+    : undefined;
 }
 
 const utf8 = new TextDecoder(UTF8, { ignoreBOM: true });
@@ -92,7 +94,11 @@ export async function cellDecoder(codePage: string | undefined): Promise<Origin[
     if (isUtf8(bytes)) return utf8.decode(bytes);
     const stray = codePage === WESTERN ? loneStrayByte(bytes) : undefined;
     if (stray !== undefined) {
-      return utf8.decode(bytes.subarray(0, stray)) + iconv.decode(Buffer.of(bytes[stray]), codePage) + utf8.decode(bytes.subarray(stray + 1));
+      return (
+        utf8.decode(bytes.subarray(0, stray)) +
+        iconv.decode(Buffer.of(bytes[stray]), codePage) +
+        utf8.decode(bytes.subarray(stray + 1))
+      );
     }
     return codePage === UTF8 || (codePage === WESTERN && !looksWestern(bytes))
       ? undefined

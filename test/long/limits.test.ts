@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { cleanRun, faultyRun } from "../harness/faults.js";
 import { fit } from "../harness/local.js";
 import { memoryCloud } from "../harness/memory-cloud.js";
+import { expectSameBytesForRandomJobs } from "../harness/random-jobs.js";
 import { MOST_EVENTS, MOST_PAYLOAD_BYTES } from "../harness/simulated-aws.js";
 import { csv, randomSource } from "../harness/tables.js";
 
@@ -40,3 +41,6 @@ test("200 seeded runs, with every fault at every step, give the clean run's byte
     expect((await faultyRun(seed, seen)).model, `seed ${seed}`).toBe((await cleanRun()).text);
   expect(seen.size).toBe(8 * 11);
 });
+
+test("200 random jobs give the same bytes under any partitioning and interruption", () =>
+  expectSameBytesForRandomJobs(200));

@@ -150,6 +150,7 @@ export function poseProblem(kernels: Kernels, plan: TrainPlan, layout: Layout, f
       reading.badRows === "skip" ||
       classWeights !== undefined ||
       learning.validationFraction !== undefined,
+    meanWeight: labels.weight / labels.rows,
     largestWeight: Math.max(labels.largestWeight, findings.labels.largestWeight),
     earlierRounds: initial?.trees.filter(({ output }) => output === 0).length,
     ...start,

@@ -112,7 +112,7 @@ export function metricsFor(
 export function settingsFor(options: SettledOptions, objective: ObjectiveName): LearningSettings {
   const {
     minLeafHessian = objective === "logistic" || objective === "softmax" ? 1e-3 : 0,
-    minCategoryRows = options.minLeafRows,
+    minCategoryRows = Math.ceil(options.minLeafRows / 2),
   } = options;
   return { ...options, minLeafHessian, minCategoryRows };
 }

@@ -208,12 +208,13 @@ function searchCategories(cells: usize, bins: u32, rules: usize, work: usize, re
     store<i64>(ranked + rank * 24, load<i64>(cell, 16), 40);
   }
   searchInOrder(ranked, count + 1, ranked + (count + 1) * 24, result);
+  store<f64>(result, f64(count), 16);
 }
 
 /**
  * The best split of each feature. `features` has three u32 for each: its cells' byte offset, its bins,
  * and 1 for categories. Each result is nine doubles: the score (0 for none), the last code or rank that
- * goes left, 1 if missing goes left, and (gradient, hessian, rows) of the left and of the right side.
+ * goes left, 1 if missing goes left (for categories, how many were ranked), and (gradient, hessian, rows) of the left and of the right side.
  */
 export function findSplits(
   histogram: usize,

@@ -52,7 +52,10 @@ test("there are never more bins than asked for, nor empty ones", () => {
       fc.array(fc.integer({ min: -9, max: 20 }), { minLength: 1, maxLength: 90, size: "max" }),
       fc.integer({ min: 2, max: 12 }),
       (values, bins) => {
-        const sizes = binSizes(chooseCuts(Float64Array.from(values).sort(), bins), values);
+        const sizes = binSizes(
+          chooseCuts(Float64Array.from(values).sort(), bins, values.length % 2 ? "equalWidth" : "equalFrequency"),
+          values,
+        );
         return sizes.length <= bins && sizes.every((size) => size > 0);
       },
     ),
@@ -72,4 +75,10 @@ test("a dictionary is in order of count, then of UTF-8 bytes", () => {
       9,
     ),
   ).toEqual(["z", "a", "\uffee", "😀"]);
+});
+
+test("equal-width bins divide the range, whatever the density", () => {
+  const values = Array.from({ length: 400 }, (_, at) => 1 + (at / 399) ** 2 * 100);
+  const cuts = chooseCuts(Float64Array.from([...values, Number.POSITIVE_INFINITY]), 4, "equalWidth");
+  expect(cuts).toEqual([26, 51, 76].map((cut) => expect.closeTo(cut, 0)));
 });

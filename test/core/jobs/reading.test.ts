@@ -275,7 +275,9 @@ test("formulas are neutralised in the scores, numbers are not, and control chara
 });
 
 test("a stray Western byte in UTF-8 is read as its letter, and a column without values accepts any later", async () => {
-  expect(await readCells(Buffer.concat([Buffer.from("a,b\n1,Gé"), Buffer.of(0xe4), Buffer.from("ö\n")]), ["b"])).toEqual([["Géäö"]]);
+  expect(
+    await readCells(Buffer.concat([Buffer.from("a,b\n1,Gé"), Buffer.of(0xe4), Buffer.from("ö\n")]), ["b"]),
+  ).toEqual([["Géäö"]]);
   const model = await fit("x,empty,y\n1,,0\n4,,10\n", PLAIN);
   expect(await predictions(model, "x,empty\n1,word\n4,7\n")).toEqual([0, 10]);
 });

@@ -20,6 +20,7 @@ function search(type, cells, settings = {}) {
     minCategoryRows: 1,
     categorySmoothing: 0,
     nodeFeatureSample: 1,
+    categoryPenalty: 0,
   };
   const histogram = kernels.copyIn(BigInt64Array.from(cells.flat(), BigInt));
   const node = {
@@ -27,6 +28,7 @@ function search(type, cells, settings = {}) {
     layout: new HistogramLayout([feature], [0]),
     scales: [{ gradient: 1, hessian: 1 }],
     bounds: [-1e9, 1e9],
+    noise: 0,
   };
   // A bound that never binds sends the same cells through the general search, which has to agree.
   const [fast, general] = [undefined, 1e9].map((maxLeafValue) =>

@@ -1,0 +1,77 @@
+import fc from "fast-check";
+import { expect } from "vitest";
+import { fit } from "./local.js";
+import { MemoryS3, memoryCloud } from "./memory-cloud.js";
+import { namedError } from "./simulated-aws.js";
+import { mixedTable } from "./tables.js";
+
+const sometimes = (...values) => fc.constantFrom(undefined, undefined, ...values);
+const kinds = fc.constantFrom(
+  ...["squared", "absolute", "huber", "quantile", "poisson", "gamma", "tweedie"].map((objective) => ({
+    classes: 0,
+    objective,
+    increasing: ["b"],
+  })),
+  { classes: 0, objective: "quantile", quantile: 0.2 },
+  { classes: 2, metrics: ["auc", "error"], monitor: "auc", classWeights: "balanced" },
+  ...["trees", "diagonal", "full"].map((multiclass) => ({ classes: 3, multiclass, metrics: ["accuracy"] })),
+);
+const options = fc.record({
+  maxLeaves: sometimes(7),
+  maxDepth: fc.constantFrom(2, 4),
+  maxLeafValue: sometimes(0.4),
+  minGainFraction: sometimes(0.02),
+  minLocalGainFraction: sometimes(0.1),
+  minSplitWeight: sometimes(60),
+  featureWeights: sometimes({ town: 0.3 }),
+  weight: sometimes("w"),
+  rowSample: sometimes(0.6),
+  featureSample: sometimes(0.7),
+  nodeFeatureSample: sometimes(0.6),
+  binning: sometimes("equalWidth"),
+  binSampleRows: sometimes(90),
+  maxBins: fc.constantFrom(9, 300),
+  earlyStopping: sometimes(1),
+  plateauPatience: sometimes(1),
+  seed: fc.nat(),
+});
+
+/** Random options give one model and history: locally in one piece, and in the cloud divided, repeated, stopped and resumed. */
+export function expectSameBytesForRandomJobs(numRuns) {
+  const execution = fc.record({
+    partitions: fc.integer({ min: 1, max: 9 }),
+    stopAt: fc.nat(90),
+    environments: fc.constantFrom(1, 3),
+  });
+  const property = fc.asyncProperty(
+    kinds,
+    options,
+    execution,
+    async ({ classes, ...kind }, drawn, { partitions, stopAt, environments }) => {
+      const data = mixedTable(400, { classes }).replace(/,-([\d.]+)$/gm, ",$1");
+      const job = JSON.parse(
+        JSON.stringify({
+          ...kind,
+          ...drawn,
+          trees: 4,
+          learningRate: 0.8,
+          validationFraction: 0.2,
+          plateauThreshold: 0.05,
+          minLeafRows: 3,
+        }),
+      );
+      const local = await fit(data, { ...job, partitions: 1 });
+      const s3 = new MemoryS3();
+      s3.put("s3://data/train/part.csv", data);
+      let calls = 0;
+      const stopping = (_call, run) => (++calls > stopAt ? Promise.reject(namedError("Stopped")) : run());
+      await memoryCloud({ s3, around: stopping }).train({ ...job, partitions: 1 + ((partitions + 3) % 9) });
+      const twice = async (call, run) =>
+        call.state === "PickSplits" || call.payload.lane === 1 ? (await run()) && run() : run();
+      const { model, run } = await memoryCloud({ s3, environments, around: twice }).train({ ...job, partitions });
+      expect(model).toBe(local.text);
+      expect(run.history).toEqual(local.result.history);
+    },
+  );
+  return fc.assert(property, { numRuns, endOnFailure: true });
+}
