@@ -18,7 +18,9 @@ Predict = Callable[[pd.DataFrame], np.ndarray]
 
 def read(path: str, job: Job) -> tuple[pd.DataFrame, pd.Series]:
     pyarrow.set_cpu_count(job["threads"])
-    options = pyarrow.csv.ConvertOptions(auto_dict_encode=True, auto_dict_max_cardinality=1 << 30, strings_can_be_null=True)
+    options = pyarrow.csv.ConvertOptions(
+        auto_dict_encode=True, auto_dict_max_cardinality=1 << 30, strings_can_be_null=True
+    )
     frame = pyarrow.csv.read_csv(path, convert_options=options).to_pandas()
     return frame, frame.pop(job["label"])
 

@@ -41,7 +41,10 @@ def tables() -> dict[str, tuple[str, pd.DataFrame]]:
         "wine": (C, shipped("wine")),
         "cars": (R, vega("cars.json", "Miles_per_Gallon", cars)),
         "movies": (R, vega("movies.json", "IMDB Rating", films)),
-        "weather (rare classes)": (C, vega("weather.csv", "weather", ["location", "precipitation", "temp_max", "wind"])),
+        "weather (rare classes)": (
+            C,
+            vega("weather.csv", "weather", ["location", "precipitation", "temp_max", "wind"]),
+        ),
         "strike speed": (R, vega("birdstrikes.csv", "Speed IAS in knots", strikes)),
         "strike costs (rare class)": (C, damage.assign(y=(damage["y"] > 0).astype(int))),
         "flights (rare categories)": (C, pd.DataFrame(routes)),

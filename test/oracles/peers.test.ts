@@ -66,7 +66,7 @@ beforeAll(async () => {
     const y = LABELS[peer.labels];
     const { json } = await fit(csv({ ...X, w: WEIGHTS, y }), options);
     const columns = json.features.map((feature) => Float64Array.from(X[feature.name], (value) => value ?? Number.NaN));
-    margins[name] = { ours: [...new Predictor(json).margins(columns, ROWS)] };
+    margins[name] = { base: json.baseMargins[0], ours: [...new Predictor(json).margins(columns, ROWS)] };
     jobs.push({
       ...peer,
       y,
@@ -86,8 +86,18 @@ test.each(Object.keys(CASES))("%s gives the peer's margins, to its float32", (na
   expect(largestGap(margins[name])).toBeLessThan(1e-5);
 });
 
-test.each(Object.keys(REFITTED))("%s groups the rows as LightGBM does, with leaves near its own", (name) => {
-  const groups = (values) => values.map((value) => values.indexOf(value));
-  expect(groups(margins[name].ours)).toEqual(groups(margins[name].theirs));
-  expect(largestGap(margins[name])).toBeLessThan(0.05);
-});
+test.each(Object.keys(REFITTED))(
+  "%s groups the rows as LightGBM does, whose leaves lie between our residual's neighbours",
+  (name) => {
+    const groups = (values) => values.map((value) => values.indexOf(value));
+    expect(groups(margins[name].ours)).toEqual(groups(margins[name].theirs));
+    const { ours, theirs, base } = margins[name];
+    for (const first of new Set(groups(ours))) {
+      const labels = LABELS.real.filter((_, row) => ours[row] === ours[first]).sort((a, b) => a - b);
+      const [own, peer] = [ours, theirs].map((all) => base + (all[first] - base) / 0.3);
+      const at = labels.findIndex((label) => Math.abs(label - own) < 1e-9);
+      expect(peer).toBeGreaterThan(labels[Math.max(0, at - 1)] - 1e-5);
+      expect(peer).toBeLessThan(labels[Math.min(labels.length - 1, at + 1)] + 1e-5);
+    }
+  },
+);

@@ -106,6 +106,7 @@ test("boosted_trees' published tree comes out of one round", async (context) => 
     minGainFraction: 0.01,
     maxBins: 1000,
     categorySmoothing: 0,
+    categoryPenalty: 0,
   };
   const { json } = await fit(publicData(context, "auto-mpg/train_data.txt"), {
     ...options,
