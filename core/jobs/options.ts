@@ -2,7 +2,7 @@ import * as z from "zod";
 import { InputError } from "../errors.js";
 import { suggest } from "../suggest.js";
 import { FORMATS } from "../table/dialect.js";
-import { OUTPUT_FORMATS } from "../table/table-writer.js";
+import { OUTPUT_FORMATS } from "../table/output-table.js";
 import { learningShape, names, whole } from "./learning-options.js";
 
 const text = z.string().min(1);

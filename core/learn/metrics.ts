@@ -1,5 +1,5 @@
 import { addSums, type ExactSum, sumValue, ZERO_SUM } from "../kernels/exact-sum.js";
-import type { Problem } from "./problem.js";
+import type { ObjectiveName } from "../model/format.js";
 
 export const METRIC_NAMES = ["loss", "rmse", "mae", "error", "accuracy", "logLoss", "crossEntropy", "auc"] as const;
 export type MetricName = (typeof METRIC_NAMES)[number];
@@ -53,7 +53,7 @@ function areaUnderCurve(buckets: BigInt64Array): number | null {
 }
 
 export function metricValues(
-  { metrics, objective }: Problem,
+  { metrics, objective }: { metrics: readonly MetricName[]; objective: ObjectiveName },
   { weight, terms }: MetricSums,
   aucBuckets: BigInt64Array,
 ): MetricValues {

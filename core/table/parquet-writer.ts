@@ -1,5 +1,5 @@
 import { ByteWriter, ParquetWriter } from "hyparquet-writer";
-import type { OutputColumn, TableWriter } from "./table-writer.js";
+import type { OutputColumn, TableWriter } from "./output-table.js";
 
 type SchemaElement = ParquetWriter["schema"][number];
 type RowGroup = ParquetWriter["row_groups"][number];

@@ -78,3 +78,8 @@ test("maxCost stops a job that runs over, and the job resumes", async () => {
   expect((await again.train({ ...options, maxCost: 0.05 })).model).toBe((await fit(TABLE, options)).text);
   expect(again.aws.entered("BuildHistograms")).toBe(3 * 2);
 });
+
+test("a table with a header and no rows has no estimate", async () => {
+  const data = `${scratch({ "t.csv": "x,y\n" })}/t.csv`;
+  await expect(estimate({ data, label: "y" })).rejects.toThrow("t.csv has no rows");
+});

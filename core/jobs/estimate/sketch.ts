@@ -60,12 +60,13 @@ async function sampleText(place: Workplace, plan: TrainPlan, file: ByteSource): 
   const origin = { file: file.name, line: opening.line, style: {}, decode: await cellDecoder(codePageFor(plan)) };
   const names = new Set<string>();
   const [{ rows }] = countText(place.kernels, body, opening.dialect, origin, names);
+  if (rows === 0) throw new InputError(`${file.name} has no rows.`);
   const dialect = { ...opening.dialect, columns: [...opening.dialect.columns, ...names] };
   return {
     dialect,
     expansion,
     unpacks: await needsUnpacking(file, plan.reading),
-    bytesPerRow: body.length / Math.max(1, rows) || 1,
+    bytesPerRow: body.length / rows,
     read: (_columns, visit) => readText(place.kernels, body, dialect, origin, visit),
   };
 }

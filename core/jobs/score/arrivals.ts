@@ -1,5 +1,5 @@
 import { InputError } from "../../errors.js";
-import { formatOfName } from "../../table/table-writer.js";
+import { formatOfName } from "../../table/output-table.js";
 import type { Cursor } from "../cursor.js";
 import { fromJson, toText } from "../envelope.js";
 import { parseOptions, type ScoreJob, scoreSchema } from "../options.js";

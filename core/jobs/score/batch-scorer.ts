@@ -2,8 +2,8 @@ import type { ModelFile } from "../../model/format.js";
 import { likeliest, predictionsOf, probabilitiesOf } from "../../model/link.js";
 import { Predictor } from "../../model/predictor.js";
 import type { Batch } from "../../table/batch.js";
+import type { Cells } from "../../table/output-table.js";
 import { categoryReader, readValues } from "../../table/read-column.js";
-import type { Cells } from "../../table/table-writer.js";
 
 /** Reads batches by the model's schema, and scores them. */
 export class BatchScorer {

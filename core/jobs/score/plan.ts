@@ -2,7 +2,7 @@ import { InputError, quote } from "../../errors.js";
 import { checkModel } from "../../model/check.js";
 import type { ModelFile } from "../../model/format.js";
 import { ColumnIndex } from "../../table/columns.js";
-import { formatOfName, type OutputColumn, type OutputTable } from "../../table/table-writer.js";
+import { formatOfName, type OutputColumn, type OutputTable } from "../../table/output-table.js";
 import { capacityFor, type Engine } from "../capacity.js";
 import type { Cursor } from "../cursor.js";
 import { keyOf, sha256, toJson } from "../envelope.js";

@@ -1,4 +1,5 @@
-import { type Cells, tableWriter } from "../../table/table-writer.js";
+import type { Cells } from "../../table/output-table.js";
+import { tableWriter } from "../../table/table-writer.js";
 import { fromJson, toJson } from "../envelope.js";
 import { noSkippedRows, type SkippedRows } from "../scan/bad-rows.js";
 import { type RowReading, readPieces } from "../scan/read-rows.js";
