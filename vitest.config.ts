@@ -15,7 +15,14 @@ export default defineConfig({
           exclude: ["test/deploy/**", "test/long/**", "test/oracles/**"],
         },
       },
-      { test: { ...shared, name: "oracles", include: ["test/oracles/*.test.ts"] } },
+      {
+        test: {
+          ...shared,
+          name: "oracles",
+          include: ["test/oracles/*.test.ts"],
+          globalSetup: ["test/harness/install-oracles.ts"],
+        },
+      },
       { test: { ...shared, name: "long", include: ["test/long/*.test.ts"], testTimeout: 3_600_000 } },
       { test: { ...shared, name: "deploy", include: ["test/deploy/*.test.ts"], testTimeout: 900_000 } },
     ],

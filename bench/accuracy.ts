@@ -1,13 +1,9 @@
-import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { train } from "fanwood";
-import { printTable, python } from "./contest.js";
+import { mean, printTable, runPython } from "./contest.js";
 import { publicTables, TABLES, type Table } from "./tables.js";
-
-const mean = (values: readonly number[]): number => values.reduce((sum, value) => sum + value) / values.length;
-const runPython = <Result>(...args: string[]): Result => JSON.parse(execFileSync(python(), args, { encoding: "utf8" }));
 
 /** Test loss at each side's defaults, beyond 100 rounds, depth 6, rate 0.1 and l2 1. */
 export async function accuracy(): Promise<void> {

@@ -5,11 +5,13 @@ import { join } from "node:path";
 import { pythonEnvironment } from "../scripts/python-environment.js";
 import type { Table } from "./tables.js";
 
-export type Contestant = "fanwood" | "xgboost" | "lightgbm";
+export type Contestant = "fanwood" | "xgboost" | "lightgbm" | "sklearn";
 
 export interface Job extends Table {
   readonly trees: number;
   readonly threads: number;
+  /** With `forest`, a classifier's loss is its error rate. */
+  readonly algorithm?: string;
   /** For Fanwood alone. */
   readonly options?: object;
 }
@@ -26,6 +28,10 @@ export interface Measurement {
 
 export function python(): string {
   return join(pythonEnvironment("bench/requirements.txt"), "python");
+}
+
+export function runPython<Result>(...args: string[]): Result {
+  return JSON.parse(execFileSync(python(), args, { encoding: "utf8" }));
 }
 
 /** One run, in a process of its own. */
@@ -49,6 +55,8 @@ export function interleave<Result>(repeats: number, entries: readonly (() => Res
   const runs = Array.from({ length: repeats }, () => entries.map((entry) => entry()));
   return entries.map((_, entry) => runs.map((run) => run[entry]));
 }
+
+export const mean = (values: readonly number[]): number => values.reduce((sum, value) => sum + value) / values.length;
 
 export function median(values: readonly number[]): number {
   const sorted = [...values].sort((a, b) => a - b);

@@ -3,12 +3,21 @@ import { cpus } from "node:os";
 import { accuracy } from "./accuracy.js";
 import { boosting } from "./boosting.js";
 import { python } from "./contest.js";
+import { forest, forestAccuracy, forestSize } from "./forest.js";
 import { parsing } from "./parsing.js";
 import { scale } from "./scale.js";
 
 // npm run bench -- [--quick] [suite ...]
 
-const SUITES: Record<string, (quick: boolean) => void | Promise<void>> = { boosting, accuracy, scale, parsing };
+const SUITES: Record<string, (quick: boolean) => void | Promise<void>> = {
+  boosting,
+  accuracy,
+  scale,
+  parsing,
+  forest,
+  forestAccuracy,
+  forestSize,
+};
 
 const words = process.argv.slice(2);
 const named = words.filter((word) => word !== "--quick");
@@ -16,7 +25,7 @@ const unknown = named.find((name) => !(name in SUITES));
 if (unknown) throw new Error(`There is no suite ${unknown}. There are ${Object.keys(SUITES).join(", ")}.`);
 
 const peers = execFileSync(python(), ["-m", "pip", "freeze"], { encoding: "utf8" }).match(
-  /^(xgboost|lightgbm|pyarrow).*/gm,
+  /^(xgboost|lightgbm|pyarrow|scikit-learn).*/gm,
 );
 console.log(`${cpus().length} x ${cpus()[0].model}, Node ${process.version}, ${peers?.join(", ")}`);
 for (const name of named.length > 0 ? named : Object.keys(SUITES)) await SUITES[name](words.includes("--quick"));

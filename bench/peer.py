@@ -56,10 +56,29 @@ def lightgbm(x: pd.DataFrame, y: np.ndarray, classes: int, job: Job) -> tuple[Pr
     return lambda rows: np.asarray(model.predict(rows)), binned
 
 
-def loss(predicted: np.ndarray, y: np.ndarray, classes: int) -> float:
+def sklearn(x: pd.DataFrame, y: np.ndarray, classes: int, job: Job) -> tuple[Predict, float]:
+    from sklearn.ensemble import RandomForestClassifier, RandomForestRegressor
+
+    def one_hot(rows: pd.DataFrame) -> np.ndarray:
+        return pd.get_dummies(rows).to_numpy(dtype=np.float32)
+
+    common = {"n_estimators": job["trees"], "n_jobs": job["threads"], "random_state": job.get("seed", 42)}
+    if classes:
+        model = RandomForestClassifier(criterion="entropy", **common)
+    else:
+        model = RandomForestRegressor(max_features=1 / 3, min_samples_split=10, **common)
+    data = one_hot(x)
+    converted = time.time()
+    model.fit(data, y)
+    return lambda rows: model.predict(one_hot(rows)), converted
+
+
+def loss(predicted: np.ndarray, y: np.ndarray, classes: int, is_forest: bool) -> float:
     predicted = predicted.astype(np.float64)
     if classes == 0:
         return float(np.sqrt(np.mean((predicted - y) ** 2)))
+    if is_forest:
+        return float(np.mean(predicted != y))
     own = np.where(y == 1, predicted, 1 - predicted) if classes == 2 else predicted[np.arange(len(y)), y]
     return float(-np.mean(np.log(np.maximum(own, 1e-15))))
 
@@ -68,17 +87,18 @@ def run(name: str, job: Job) -> dict[str, float]:
     x, labels = read(job["train"], job)
     classes = sorted(labels.unique()) if job["task"] == "classification" else []
     loaded = time.time()
-    predict, binned = {"xgboost": xgboost, "lightgbm": lightgbm}[name](x, encode(labels, classes), len(classes), job)
+    peers = {"xgboost": xgboost, "lightgbm": lightgbm, "sklearn": sklearn}
+    predict, binned = peers[name](x, encode(labels, classes), len(classes), job)
     finished = time.time()
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
     test, test_labels = read(job["test"], job)
     for column in x.select_dtypes("category"):
         test[column] = test[column].astype("category").cat.set_categories(x[column].cat.categories)
-    test_loss = loss(predict(test), encode(test_labels, classes), len(classes))
+    test_loss = loss(predict(test), encode(test_labels, classes), len(classes), name == "sklearn")
     return {"loaded": loaded, "binned": binned, "finished": finished, "peakMiB": peak, "loss": test_loss}
 
 
 peer, jobs = sys.argv[1], json.loads(sys.argv[2])
-__import__(peer)
+__import__("sklearn.ensemble" if peer == "sklearn" else peer)
 print(json.dumps([run(peer, job) for job in jobs] if isinstance(jobs, list) else run(peer, jobs)))

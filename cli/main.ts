@@ -2,9 +2,9 @@
 import { Command, CommanderError } from "commander";
 import type { ZodObject } from "zod";
 import { PACKAGE_VERSION } from "../core/code-version.generated.js";
-import { InputError } from "../core/errors.js";
-import { estimateSchema, scoreSchema, trainSchema } from "../core/jobs/options.js";
-import { estimate, loadModel, score, train } from "../platform/jobs.js";
+import { count, InputError } from "../core/errors.js";
+import { estimateSchema, exportSchema, scoreSchema, trainSchema } from "../core/jobs/options.js";
+import { estimate, exportModel, inspect, score, train } from "../platform/jobs.js";
 import { addFlags } from "./flags.js";
 import { DEFAULT_STACK, Interrupted, print, runCommand } from "./run-command.js";
 import { addStackCommands } from "./stack-commands.js";
@@ -50,7 +50,13 @@ program
   .description("Show a model's schema, its features' importance and the sizes of its trees.")
   .requiredOption("--model <text>", "A model's folder, or its model.json.")
   .option("--json", "Print the result as JSON.")
-  .action(async (flags) => print(flags, (await loadModel(flags.model)).describe(), modelSummary));
+  .action(async (flags) => print(flags, await inspect(flags.model), modelSummary));
+addFlags(program.command("export").description("Draw a model's trees, with names, rows and values."), exportSchema)
+  .option("--json", "Print the result as JSON.")
+  .addHelpText("after", "\nExample:\n  fanwood export --model models/income --format dot --tree 0 --output tree.dot")
+  .action(async ({ json, ...options }) =>
+    print({ json }, await exportModel(options), ({ trees, output }) => `Drew ${count(trees, "tree")} into ${output}`),
+  );
 addStackCommands(program);
 
 program.parseAsync().catch((error: Error) => {

@@ -26,7 +26,7 @@ function afterInterruption(
     return `The execution goes on. See it with \`fanwood status ${target}\`, or end it with \`fanwood stop ${target}\`.`;
   }
   return last?.type === "round"
-    ? `Stopped after round ${last.round}. Run the same command again to resume.`
+    ? `Stopped after ${last.nodes === undefined ? "round" : "tree"} ${last.round}. Run the same command again to resume.`
     : "Stopped. Run the same command again to go on.";
 }
 

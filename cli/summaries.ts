@@ -42,9 +42,14 @@ export function trainingSummary(result: TrainResult): string {
   );
   const missing = columns.reduce((sum, column) => sum + column.missing, 0);
   const held = result.validationRows > 0 ? `, with ${count(result.validationRows, "row")} for validation,` : "";
+  const { nodes } = result;
+  const trained =
+    nodes === undefined
+      ? count(result.history.length, "round")
+      : `${count(result.rounds, "tree")} of ${count(nodes, "node")}`;
   const kept = result.rounds < result.history.length ? [`Kept:     the best ${count(result.rounds, "round")}`] : [];
   return [
-    `Trained ${count(result.history.length, "round")} on ${count(result.rows, "row")}${held} in ${result.seconds.toFixed(1)} s.`,
+    `Trained ${trained} on ${count(result.rows, "row")}${held} in ${result.seconds.toFixed(1)} s.`,
     ...readingLines(result.dialects),
     ...skippedLines(result),
     `Features: ${types.join(", ")}; ${count(missing, "missing cell")}`,
@@ -90,7 +95,17 @@ export function statusSummary(statuses: readonly ExecutionStatus[]): string {
   const lines = statuses.map(({ name, status, startedAt, step, progress, dollars, cause }) => {
     const position = progress && `round ${progress.round}/${progress.of}${step ? `, level ${progress.level}` : ""}`;
     const loss = progress && progress.loss !== null && `loss ${shortNumber(progress.loss)}`;
-    const parts = [name, status, `started ${startedAt}`, step, position, loss, dollars && formatDollars(dollars)];
+    const nodes = progress?.nodes && count(progress.nodes, "node");
+    const parts = [
+      name,
+      status,
+      `started ${startedAt}`,
+      step,
+      position,
+      nodes,
+      loss,
+      dollars && formatDollars(dollars),
+    ];
     return parts.filter(Boolean).join("  ") + (cause ? `\n  ${cause}` : "");
   });
   return lines.join("\n") || "No training job has run on this stack.";
@@ -101,6 +116,7 @@ export function checksSummary(checks: readonly Check[]): string {
 }
 
 export function modelSummary({
+  algorithm,
   task,
   objective,
   label,
@@ -124,7 +140,7 @@ export function modelSummary({
   ];
   const widths = table[0].map((_, column) => table.reduce((most, row) => Math.max(most, row[column].length), 0));
   return [
-    `Predicts: ${quote(label)}, by ${task}${classes ? ` into ${quoteList(classes)}` : ""} (${objective})`,
+    `Predicts: ${quote(label)}, by ${task}${classes ? ` into ${quoteList(classes)}` : ""} (${algorithm}, ${objective})`,
     `Trees:    ${count(trees, "tree")} of ${count(nodes, "node")} in all`,
     `Leaves:   ${spread(leaves)}`,
     `Depth:    ${spread(depth)}`,

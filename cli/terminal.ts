@@ -1,3 +1,4 @@
+import { count } from "../core/errors.js";
 import type { RoundReport } from "../core/jobs/train/round-report.js";
 import type { Progress } from "../platform/progress.js";
 
@@ -29,19 +30,25 @@ function describe(progress: Progress): string {
   if (progress.type === "step") return `${STEPS[progress.step] ?? progress.step}...`;
   if (progress.type === "note") return progress.message;
   if (progress.type === "execution") return `Started ${progress.executionArn}`;
-  const { round, of } = progress;
-  return `Round ${String(round).padStart(String(of).length)}/${of}  ${metricTexts(progress).join("  ")}`;
+  const { of, nodes } = progress;
+  const done = `${String(progress.type === "level" ? progress.trees : progress.round).padStart(String(of).length)}/${of}`;
+  const position = nodes === undefined ? `Round ${done}` : `Tree ${done}  ${count(nodes, "node")}`;
+  return `${position}  ${progress.type === "level" ? `at level ${progress.level}` : metricTexts(progress).join("  ")}`;
 }
 
 export function metricTexts({
   metric,
   trainingLoss,
   validationLoss,
+  outOfBagLoss,
   metrics,
 }: Omit<RoundReport, "round"> & { metric: string }): string[] {
-  return Object.entries({ [metric]: { training: trainingLoss, validation: validationLoss }, ...metrics }).map(
-    ([name, { training, validation }]) =>
-      `${name}: training ${shortNumber(training)}${validation === null ? "" : `  validation ${shortNumber(validation)}`}`,
+  return Object.entries({
+    [metric]: { training: trainingLoss, validation: validationLoss, outOfBag: outOfBagLoss },
+    ...metrics,
+  }).map(
+    ([name, { training, validation, outOfBag }]) =>
+      `${name}: ${outOfBag === undefined ? `training ${shortNumber(training)}` : `out of bag ${shortNumber(outOfBag)}`}${validation === null ? "" : `  validation ${shortNumber(validation)}`}`,
   );
 }
 
@@ -52,7 +59,7 @@ export class ProgressDisplay {
   readonly show = (progress: Progress): void => {
     const line = printable(describe(progress));
     this.clear();
-    this.drawn = process.stderr.isTTY && (progress.type === "step" || progress.type === "round");
+    this.drawn = process.stderr.isTTY && ["step", "level", "round"].includes(progress.type);
     process.stderr.write(this.drawn ? line.slice(0, (process.stderr.columns || 80) - 1) : `${line}\n`);
   };
 

@@ -1,8 +1,8 @@
 import * as z from "zod";
 import { InputError } from "../core/errors.js";
-import { readModelText } from "../core/jobs/model-folder.js";
 import { within } from "../core/jobs/store.js";
-import { Model } from "../core/model/model.js";
+import { StoredModel } from "../core/jobs/stored-model.js";
+import { RowScorer } from "../core/model/rows.js";
 import type { PredictAnswer } from "../platform/cloud/predict.js";
 import type { Environment } from "./environment.js";
 
@@ -21,11 +21,13 @@ export async function predict({ place, settings, observer }: Environment, event:
     }
     const folder = `s3://${settings.dataBucket}/${settings.prefixes.models}${request.data.model}/`;
     const version = (await place.store.stat(within(folder, "model.json")))?.version;
-    const model = await place.remember(`${folder}@${version}`, async () => {
-      const { text, address } = await readModelText(place.store, folder);
-      return new Model(text, address);
+    const { model, scorer } = await place.remember(`${folder}@${version}`, async () => {
+      const stored = await StoredModel.open(place.store, folder);
+      return { model: stored, scorer: new RowScorer(stored.file) };
     });
-    const scores = model.score(request.data.rows);
+    const block = scorer.start(request.data.rows);
+    await model.addParts([block]);
+    const scores = scorer.finish(block);
     observer.measure({ RowsScored: scores.length });
     return { scores };
   } catch (error) {

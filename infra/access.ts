@@ -8,6 +8,7 @@ export type RoleName =
   "Plan" | "Lane" | "Locate" | "ChooseBins" | "PickSplits" | "Publish" | "PlanScore" | "Scorer" | "Commit" | "Predict";
 
 const MODEL_FILES = ["*model.json", "*reading.json", "*run.json"];
+const PARTS = "*parts/*.part";
 
 /** What each step does with S3 and KMS, and nothing else. */
 export function accessByRole(
@@ -47,16 +48,20 @@ export function accessByRole(
   const modelFiles = MODEL_FILES.map((pattern) => `outputs/${pattern}`);
   return {
     Plan: [...inputs, ...get([work], "unfinished/*"), ...put([work], "jobs/*", "unfinished/*")],
-    Lane: [...inputs, ...get([work], "jobs/*"), ...upload([work], "jobs/*"), ...journal],
+    Lane: [...inputs, ...get([work], "jobs/*"), ...upload([work], "jobs/*", "trees/*"), ...get([work], "trees/*")],
     Locate: ownWork,
     ChooseBins: ownWork,
     PickSplits: [...ownWork, ...journal],
     Publish: [
       ...ownWork,
-      ...get([work], "trees/*", ...modelFiles),
+      ...get([work], "trees/*", ...modelFiles, `outputs/${PARTS}`),
       ...put([work], ...modelFiles),
       ...remove([work], "unfinished/*"),
-      ...get(writable, ...MODEL_FILES),
+      ...upload([work], `outputs/${PARTS}`),
+      ...remove([work], `outputs/${PARTS}`),
+      ...get(writable, ...MODEL_FILES, PARTS),
+      ...upload(writable, PARTS),
+      ...remove(writable, PARTS),
       ...put(writable, ...MODEL_FILES),
       ...encrypt,
     ],

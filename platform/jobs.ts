@@ -3,10 +3,12 @@ import { resultAddress } from "../core/jobs/cursor.js";
 import { fromJson, keyOf } from "../core/jobs/envelope.js";
 import { type Estimate, estimateTraining } from "../core/jobs/estimate/estimate.js";
 import { sketchTable } from "../core/jobs/estimate/sketch.js";
-import { readModelText } from "../core/jobs/model-folder.js";
+import { type ExportResult, exportModel as exportStored } from "../core/jobs/export.js";
 import {
   type EstimateOptions,
+  type ExportOptions,
   estimateSchema,
+  exportSchema,
   INPUT_OPTIONS,
   parseOptions,
   type ScoreOptions,
@@ -18,10 +20,13 @@ import {
 import type { ScoreResult } from "../core/jobs/score/commit.js";
 import { planScoring, scoresFile } from "../core/jobs/score/plan.js";
 import { within } from "../core/jobs/store.js";
+import { StoredModel } from "../core/jobs/stored-model.js";
 import { draftPlan, startTraining } from "../core/jobs/train/plan.js";
 import type { TrainResult } from "../core/jobs/train/publish.js";
 import { Workplace } from "../core/jobs/workplace.js";
+import { describeModel, type ModelDescription } from "../core/model/describe.js";
 import { Model } from "../core/model/model.js";
+import { partNames } from "../core/model/parts.js";
 import { isFolder, toAddress } from "./address.js";
 import { withStore } from "./any-store.js";
 import { cloudEngine, DEFAULT_LANES, type LaneSettings } from "./cloud/lanes.js";
@@ -73,7 +78,7 @@ export async function train(options: TrainOptions, run: RunOptions = {}): Promis
   });
   // After an early stop, the last round has been reported with the others.
   const last = result.history[result.history.length - 1];
-  if (!result.stoppedEarly) run.onProgress?.({ type: "round", of: job.trees, metric: result.metric, ...last });
+  if (!result.stoppedEarly) run.onProgress?.({ type: "round", of: last.round, metric: result.metric, ...last });
   return result;
 }
 
@@ -100,10 +105,27 @@ export async function score(options: ScoreOptions, run: RunOptions = {}): Promis
   );
 }
 
-/** Loads and checks a model from its folder or its `model.json`, on disk or in S3. */
+/** Loads and checks a model from its folder or its `model.json`, on disk or in S3. It holds all of a forest's parts. */
 export async function loadModel(model: string): Promise<Model> {
-  const { address, text } = await withStore((store) => readModelText(store, toAddress(model)));
-  return new Model(text, address);
+  return withStore(async (store) => {
+    const stored = await StoredModel.open(store, toAddress(model));
+    const parts: Record<string, Uint8Array> = {};
+    for (const name of partNames(stored.file)) parts[name] = await stored.readPart(name);
+    return new Model(stored.file, { source: stored.address, parts });
+  });
+}
+
+/** What `describe` of the loaded model gives, without reading a forest's parts. */
+export function inspect(model: string): Promise<ModelDescription> {
+  return withStore(async (store) => describeModel((await StoredModel.open(store, toAddress(model))).file));
+}
+
+/** Draws a model's trees into a file. */
+export async function exportModel(options: ExportOptions): Promise<ExportResult> {
+  const job = parseOptions(exportSchema, options);
+  return withStore((store) =>
+    exportStored(store, { ...job, model: toAddress(job.model), output: toAddress(job.output) }),
+  );
 }
 
 /** A model under the stack's models prefix, which scores rows through the Predict function. */

@@ -15,7 +15,6 @@ import { chooseBins } from "../core/jobs/train/choose-bins.js";
 import type { TrainPlan } from "../core/jobs/train/plan.js";
 import { publish } from "../core/jobs/train/publish.js";
 import { findPosition } from "../core/jobs/train/reducer.js";
-import { roundReport } from "../core/jobs/train/round-report.js";
 import type { SpillSpace } from "../core/jobs/train/spill.js";
 import { readStudy } from "../core/jobs/train/study.js";
 import type { Workplace } from "../core/jobs/workplace.js";
@@ -64,7 +63,8 @@ async function grow(place: Workplace, lane: Lane, cursor: Cursor, { onProgress, 
       if (performance.now() - paused > BUSY_MS) paused = await setImmediate(performance.now());
       signal?.throwIfAborted();
     },
-    onLosses: (round, losses) => onProgress?.({ type: "round", of, metric, ...roundReport(round, losses) }),
+    onRound: (report) => onProgress?.({ type: "round", of, metric, ...report }),
+    onLevel: (progress) => onProgress?.({ type: "level", of, ...progress }),
   });
   return findPosition(place, cursor);
 }

@@ -5,6 +5,14 @@ export type Progress =
   | { readonly type: "step"; readonly step: string }
   | { readonly type: "execution"; readonly executionArn: string }
   | { readonly type: "note"; readonly message: string }
+  /** `trees` of a forest are finished, and more are growing. */
+  | {
+      readonly type: "level";
+      readonly trees: number;
+      readonly of: number;
+      readonly level: number;
+      readonly nodes: number;
+    }
   | ({ readonly type: "round"; readonly of: number; readonly metric: string } & RoundReport);
 
 export interface RunOptions {

@@ -1,14 +1,23 @@
 import { count } from "../core/errors.js";
 import { capacityFor } from "../core/jobs/capacity.js";
 import { estimateTraining } from "../core/jobs/estimate/estimate.js";
-import { columnOptions, learningOptions, parseOptions, trainSchema } from "../core/jobs/options.js";
+import { batchingOptions, columnOptions, learningOptions, parseOptions, trainSchema } from "../core/jobs/options.js";
 import { planScan } from "../core/jobs/scan/scan-plan.js";
 import { settleOptions } from "../core/jobs/train/settle-options.js";
 import { formatDollars } from "../core/jobs/usage.js";
 import { cloudEngine, DEFAULT_LANES, type LaneSettings } from "../platform/cloud/lanes.js";
 
 const LARGE: LaneSettings = { ...DEFAULT_LANES, lanes: 40, memoryMiB: 10240 };
-const SKETCH = { expansion: 1, unpacks: false, bytesPerRow: 800, columns: 101, features: 100, bins: 25600, outputs: 1 };
+const SKETCH = {
+  expansion: 1,
+  unpacks: false,
+  bytesPerRow: 800,
+  columns: 101,
+  features: 100,
+  bins: 25600,
+  outputs: 1,
+  classes: 1,
+};
 
 function row(size: string, gigabytes: number, lanes: LaneSettings): string {
   const options = parseOptions(trainSchema, { data: "-", label: "-", output: "-", trees: 35 });
@@ -27,6 +36,7 @@ function row(size: string, gigabytes: number, lanes: LaneSettings): string {
     journal: "",
     work: "",
     columns: columnOptions(options),
+    batching: batchingOptions(options),
     learning: settleOptions(learningOptions(options), false, undefined),
   } as const;
   const estimate = estimateTraining({ ...scan, ...job }, SKETCH, lanes);

@@ -1,5 +1,5 @@
 import type { ZodObject } from "zod";
-import { accepts, describeOptions, flagOf, scoreSchema, trainSchema } from "../core/jobs/options.js";
+import { accepts, describeOptions, exportSchema, flagOf, scoreSchema, trainSchema } from "../core/jobs/options.js";
 
 function section(title: string, schema: ZodObject): string {
   const rows = describeOptions(schema).map(([name, rule]) => {
@@ -20,9 +20,15 @@ export function optionsPage(): string {
   const introduction = `# Options
 
 The same names serve in the library and in an execution's input. On the command line, lists are comma-separated.
-\`partitions\`, \`threads\` and \`memory\` never change a result. \`npm run docs\` writes this page from the schema.
+The options from \`partitions\` on never change a result. \`npm run docs\` writes this page from the schema.
 `;
   const estimate =
     "## estimate\n\nThe options of `train`, with `output` optional, and `lanes` and `laneMemory` as in the construct.\n";
-  return [introduction, section("train", trainSchema), section("score", scoreSchema), estimate].join("\n");
+  return [
+    introduction,
+    section("train", trainSchema),
+    section("score", scoreSchema),
+    section("export", exportSchema),
+    estimate,
+  ].join("\n");
 }

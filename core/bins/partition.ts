@@ -27,7 +27,7 @@ export class BinnedPartition {
 
   constructor(
     private readonly kernels: Kernels,
-    shape: PartitionShape,
+    private readonly shape: PartitionShape,
     stored?: Uint8Array,
   ) {
     const part = (bytes: number): number => roundUp(bytes * shape.rows, 16);
@@ -54,6 +54,16 @@ export class BinnedPartition {
       const column = this.kernels.f64(this.startMargins + output * roundUp(8 * this.rows, 16) + 8 * first, rows);
       for (let row = 0; row < rows; row++) column[row] = margins[row * outputs + output];
     }
+  }
+
+  /** Takes all rows of a smaller partition of the same features. */
+  writeRows(first: number, from: BinnedPartition): void {
+    const copy = (target: Address, source: Address, width: number): void =>
+      this.kernels.write(target + width * first, this.kernels.u8(source, width * from.rows));
+    copy(this.labels, from.labels, 8);
+    if (this.weights) copy(this.weights, from.weights, 8);
+    for (const [at, feature] of this.shape.features.entries())
+      copy(this.columns[at], from.columns[at], codeBytesOf(feature));
   }
 
   bytes(): Uint8Array {

@@ -1,4 +1,4 @@
-import type { ExecutionOptions } from "./options.js";
+import type { BatchingOptions, ExecutionOptions } from "./options.js";
 
 export const MIB = 1 << 20;
 
@@ -48,7 +48,9 @@ export function residentBudget({ memory, threads }: Capacity): number {
   return Math.min((0.6 * memory) / threads, 2560 * MIB);
 }
 
-export function histogramBudget({ memory, threads }: Capacity): number {
+export function histogramBudget(plan: { readonly capacity: Capacity; readonly batching: BatchingOptions }): number {
+  const { memory, threads } = plan.capacity;
+  if (plan.batching.histogramMemory !== "auto") return plan.batching.histogramMemory * MIB;
   return Math.min(256 * MIB, Math.max(4 * MIB, memory / (8 * threads)));
 }
 

@@ -41,6 +41,8 @@ export interface Cursor extends Run {
     readonly of: number;
     readonly level: number;
     readonly loss: number | null;
+    /** Of a forest or a single tree. */
+    readonly nodes?: number;
   };
   readonly rows?: number;
   /** When the last step ended, in epoch milliseconds. */

@@ -1,5 +1,7 @@
 import { InputError } from "../errors.js";
-import type { Pass, PassResult } from "../learn/pass.js";
+import { ownUnits } from "../learn/forest/forest-pass.js";
+import type { PassResult } from "../learn/pass.js";
+import type { AnyPass } from "../learn/trainer.js";
 import { unitsOf } from "./capacity.js";
 import { mergeReports, type Report, reportOf, type Task } from "./cursor.js";
 import { fromJson } from "./envelope.js";
@@ -10,7 +12,7 @@ import { IMMUTABLE, MissingObject } from "./store.js";
 import type { Reply, Request, ThreadWorker, UnitStep } from "./thread-worker.js";
 import { answerAddress, CHECKPOINT_ROUNDS, packResult, passAddress, shiftsOf, withSum } from "./train/exchange.js";
 import { type GrowthWatcher, growInMemory } from "./train/grow-in-memory.js";
-import { readStudy } from "./train/study.js";
+import { readJob } from "./train/job-view.js";
 
 /** The threads beside the calling one, numbered from 1. */
 export interface OtherThreads {
@@ -52,13 +54,14 @@ export class Lane {
   private async answer(
     job: string,
     byThread: readonly number[][],
-    pass: Pass,
+    pass: AnyPass,
     saveMargins: boolean,
     deadline = Number.POSITIVE_INFINITY,
   ): Promise<{ report: Report; results: PassResult[] }> {
-    // Validation rows take part only in a round's opening pass.
+    // Validation rows take part only in the passes that measure.
     const { partitions } = await readLayout(this.own.place, job);
-    const needed = byThread.map((units) => units.filter((unit) => pass.opening || partitions[unit].set === "data"));
+    const takesAll = "task" in pass ? pass.task === "measure" || ownUnits(pass) !== undefined : pass.opening;
+    const needed = byThread.map((units) => units.filter((unit) => takesAll || partitions[unit].set === "data"));
     const replies = await this.spread(needed, (units) => ({ job, units, step: "Pass", pass, saveMargins, deadline }));
     const report = mergeReports(replies.map((reply) => reply.report));
     if (report.problem) throw new InputError(report.problem.message);
@@ -85,16 +88,15 @@ export class Lane {
 
   private async runPass({ job, position, lane }: Task, deadline: number): Promise<Report> {
     const { place } = this.own;
-    const [passBytes, { capacity }, layout, { problem }] = await allDone([
-      place.store.read(passAddress(job, position)),
-      readPlan(place, job),
-      readLayout(place, job),
-      readStudy(place, job),
-    ]);
-    const pass = fromJson<Pass>(passBytes);
+    const [passBytes, view] = await allDone([place.store.read(passAddress(job, position)), readJob(place, job)]);
+    const pass = fromJson<AnyPass>(passBytes);
     const saveMargins =
-      position.pass === 0 && pass.round > 0 && pass.round % CHECKPOINT_ROUNDS === 0 && pass.requests.length > 0;
-    const shifts = shiftsOf(capacity, layout, problem, lane);
+      position.pass === 0 &&
+      pass.round > 0 &&
+      pass.round % CHECKPOINT_ROUNDS === 0 &&
+      "opening" in pass &&
+      pass.requests.length > 0;
+    const shifts = shiftsOf(view, pass, lane);
     const reports: Report[] = [];
     for (const [shift, byThread] of shifts.entries()) {
       if (reports.length > 0 && Date.now() > deadline) return { ...mergeReports(reports), unfinished: true };

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { METRIC_NAMES } from "../learn/metrics.js";
-import { OBJECTIVE_NAMES } from "../model/format.js";
+import { ALGORITHMS, OBJECTIVE_NAMES } from "../model/format.js";
 
 export const whole = (least: number, most: number): z.ZodNumber => z.number().int().min(least).max(most);
 export const names = z.array(z.string()).default([]);
@@ -9,8 +9,13 @@ const amount = z.number().min(0).max(1e30);
 const weightsByName = z.record(z.string(), amount);
 const ROWS = 2 ** 31;
 
+/** For a default that depends on the algorithm. Boosting's is shown, and `settleOptions` fills it in. */
+const forBoosting = (number: z.ZodNumber, preset: number): z.ZodOptional<z.ZodNumber> =>
+  number.optional().meta({ default: preset });
+
 /** The options that shape the model. */
 export const learningShape = {
+  algorithm: z.enum(ALGORITHMS).default("boosting").describe("Boosted trees, a random forest, or a single tree."),
   task: z
     .enum(["auto", "regression", "classification"])
     .default("auto")
@@ -18,7 +23,7 @@ export const learningShape = {
   objective: z
     .enum(["auto", ...OBJECTIVE_NAMES])
     .default("auto")
-    .describe("auto is squared, logistic or softmax, by the task."),
+    .describe("auto is squared, logistic or softmax, by the task. A forest or tree takes squared, entropy or gini."),
   huberDelta: z.number().gt(0).max(1e30).optional().describe("Where Huber's loss turns linear. The default is 1."),
   quantile: z.number().gt(0).lt(1).optional().describe("For the quantile objective. The default is 0.5."),
   tweediePower: z.number().gt(1).lt(2).optional().describe("Between Poisson (1) and gamma (2). The default is 1.5."),
@@ -30,33 +35,37 @@ export const learningShape = {
     .union([z.literal("balanced"), weightsByName])
     .optional()
     .describe("Multiply the training rows' weights, by class."),
-  trees: whole(1, 1_000_000).default(100).describe("Boosting rounds."),
-  learningRate: share.default(0.1).describe("The share of each tree's step that is taken."),
+  trees: forBoosting(whole(1, 1_000_000), 100).describe("Boosting rounds, or the size of a forest."),
+  learningRate: forBoosting(share, 0.1).describe("The share of each tree's step that is taken."),
 
   growth: z
     .enum(["level", "leaf"])
     .optional()
     .describe("leaf splits the best leaf first. It is the default if maxLeaves is given."),
-  maxDepth: whole(1, 1000)
+  maxDepth: whole(1, ROWS)
     .optional()
-    .describe("The root has depth 0. The default is 6, and none for leaf-wise growth."),
+    .describe("The root has depth 0. The default is 6, and none for a forest or leaf-wise growth."),
   maxLeaves: whole(2, 1 << 20)
     .optional()
     .describe("The default is 31 for leaf-wise growth, and otherwise none."),
 
   l1: amount.default(0).describe("The penalty on absolute leaf values."),
-  l2: amount.default(1).describe("The penalty on squared leaf values."),
+  l2: forBoosting(amount, 1).describe("The penalty on squared leaf values. 0 for a forest or tree."),
   maxLeafValue: z
     .number()
     .gt(0)
     .max(1e30)
     .optional()
     .describe("The largest magnitude of a leaf, before the learning rate."),
-  minLeafRows: whole(1, ROWS).default(20).describe("The fewest rows in a leaf."),
+  minLeafRows: forBoosting(whole(1, ROWS), 20).describe("The fewest rows in a leaf. 1 for a forest or tree."),
   minLeafHessian: amount
     .optional()
-    .describe("The least sum of hessians in a leaf. The default is 0.001 for log-loss, otherwise 0."),
-  minSplitRows: whole(2, ROWS).default(2).describe("The fewest rows in a node that is split."),
+    .describe(
+      "The least sum of hessians in a leaf, or of weights in a forest or tree. The default is 0.001 for log-loss, otherwise 0.",
+    ),
+  minSplitRows: forBoosting(whole(2, ROWS), 2).describe(
+    "The fewest rows in a node that is split. 10 for a regression forest.",
+  ),
   minSplitWeight: amount.default(0).describe("The least weight in a node that is split."),
   minGain: amount.default(0).describe("A split must gain more than this."),
   minGainFraction: z
@@ -74,24 +83,31 @@ export const learningShape = {
   minCategoryRows: whole(1, ROWS)
     .optional()
     .describe("Rarer categories in a node stay with its missing cells. The default is half of minLeafRows."),
-  categorySmoothing: amount.default(10).describe("Average rows that are added to each category when they are ranked."),
-  categoryPenalty: amount
-    .default(0.7)
-    .describe("Marks a split down, when features are compared, for each category beyond eight that it ranks."),
+  categorySmoothing: forBoosting(amount, 10).describe(
+    "Average rows that are added to each category when they are ranked. 0 for a tree.",
+  ),
+  categoryPenalty: forBoosting(amount, 0.7).describe(
+    "Marks a split down, when features are compared, for each category beyond eight that it ranks. 0 for a tree.",
+  ),
   featureWeights: weightsByName
     .optional()
     .describe("Multiply a feature's gain when splits are compared. 0 leaves it out."),
   increasing: names.describe("Features that the prediction may only rise with."),
   decreasing: names.describe("Features that it may only fall with."),
 
-  rowSample: share.default(1).describe("The share of rows drawn for each round."),
+  rowSample: share.default(1).describe("The share of rows drawn for each round, or each tree of a forest."),
+  replacement: z.boolean().optional().describe("Whether a row may be drawn several times. The default for a forest."),
   featureSample: share.default(1).describe("The share of features drawn for each tree."),
-  nodeFeatureSample: share.default(1).describe("The share of a tree's features drawn for each node."),
+  nodeFeatureSample: forBoosting(share, 1).describe(
+    "The share of a tree's features drawn for each node. A forest draws their square root, or a third for regression.",
+  ),
+  nodeFeatures: whole(1, ROWS).optional().describe("The same as a number of features."),
   seed: whole(0, 2 ** 32 - 1)
     .default(42)
     .describe("Decides every random choice."),
 
   maxBins: whole(2, 65536).default(256).describe("The most bins for a numeric column."),
+  nodeQuantiles: z.boolean().default(false).describe("Each node picks its own maxBins among 65,536, from its rows."),
   binning: z
     .enum(["equalFrequency", "equalWidth"])
     .default("equalFrequency")

@@ -42,6 +42,17 @@ const executionShape = {
   memory: autoOr(whole(1, 2 ** 30)).describe("The memory budget in MiB, of this process or of each lane."),
 };
 
+const batchingShape = {
+  histogramMemory: autoOr(z.number().gt(0).max(1024)).describe(
+    "MiB of histograms in one pass. More nodes wait for the next.",
+  ),
+  treeBatch: autoOr(whole(1, 10_000)).describe("How many of a forest's trees grow together."),
+  subtreeRows: autoOr(whole(0, 2 ** 31)).describe(
+    "A node of a forest or tree with so few rows is finished by one worker. 0 is never.",
+  ),
+  subtreeBatch: autoOr(whole(1, 2 ** 31)).describe("The most sub-trees whose rows move in one pass."),
+};
+
 /** The one definition of a training job: its type, its checks, its flags and the execution input. */
 export const trainSchema = z.strictObject({
   data: text.describe("A file, a folder or a glob, on disk or at an s3:// address."),
@@ -53,6 +64,7 @@ export const trainSchema = z.strictObject({
   ...readingShape,
   ...learningShape,
   ...executionShape,
+  ...batchingShape,
   maxCost: z
     .number()
     .gt(0)
@@ -81,6 +93,18 @@ export const scoreSchema = z.strictObject({
   ...executionShape,
 });
 
+export const exportSchema = z.strictObject({
+  model: scoreSchema.shape.model,
+  format: z.enum(["text", "dot"]).describe("Indented text, or Graphviz's DOT."),
+  output: text.describe("The file to write."),
+  tree: whole(0, 2 ** 31)
+    .optional()
+    .describe("Only this tree, counted from 0."),
+  maxDepth: whole(0, 2 ** 31)
+    .optional()
+    .describe("Nothing below this depth."),
+});
+
 /** The options of a training job that name something to read. */
 export const INPUT_OPTIONS = ["data", "validation", "headerFile", "featureWeightsFile", "initialModel"] as const;
 
@@ -89,6 +113,9 @@ export type TrainJob = z.output<typeof trainSchema>;
 export type EstimateOptions = z.input<typeof estimateSchema>;
 export type ScoreOptions = z.input<typeof scoreSchema>;
 export type ScoreJob = z.output<typeof scoreSchema>;
+export type ExportOptions = z.input<typeof exportSchema>;
+export type ExportJob = z.output<typeof exportSchema>;
+export type BatchingOptions = Pick<TrainJob, keyof typeof batchingShape>;
 export type ExecutionOptions = Pick<TrainJob, keyof typeof executionShape>;
 export type GivenReading = Pick<TrainJob, keyof typeof readingShape>;
 export type ColumnOptions = Pick<TrainJob, keyof typeof columnShape>;
@@ -103,6 +130,7 @@ function pick<Shape extends object>(
 
 export const readingOptions = (job: GivenReading): GivenReading => pick(job, readingShape);
 export const columnOptions = (job: TrainJob): ColumnOptions => pick(job, columnShape);
+export const batchingOptions = (job: TrainJob): BatchingOptions => pick(job, batchingShape);
 export const learningOptions = (job: TrainJob): LearningOptions => pick(job, learningShape);
 
 type JsonSchema = z.core.JSONSchema.JSONSchema;

@@ -16,6 +16,8 @@ export const PACE = {
   cellUpdatesPerSecond: 500e6,
   /** Gradients, margins and row lists, for each tree. */
   rowsPerSecond: 30e6,
+  /** A row's visits to one feature of one node, in a forest's sub-tree. */
+  subtreeUpdatesPerSecond: 150e6,
 };
 
 /** Lambda's limit, and time for its answer to arrive. */

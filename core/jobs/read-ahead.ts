@@ -26,3 +26,14 @@ export async function allDone<Promises extends readonly unknown[] | []>(
   await Promise.allSettled(promises);
   return Promise.all(promises);
 }
+
+/** All that `readAhead` yields. */
+export async function readAll<Item, Loaded>(
+  items: Iterable<Item>,
+  width: number,
+  load: (item: Item) => Promise<Loaded>,
+): Promise<Loaded[]> {
+  const all: Loaded[] = [];
+  for await (const loaded of readAhead(items, width, load)) all.push(loaded);
+  return all;
+}

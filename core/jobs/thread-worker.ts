@@ -1,14 +1,17 @@
 import type { Address } from "../kernels/exports.js";
-import { addMeasures, NO_MEASURES, type Pass, type PassResult, resultLayout } from "../learn/pass.js";
+import type { PassResult } from "../learn/pass.js";
+import { type AnyPass, resultBytes } from "../learn/trainer.js";
 import { type Position, type Report, reportOf } from "./cursor.js";
 import { indexAddress, indexUnit } from "./scan/index-step.js";
 import { predictUnit, scoredAddress } from "./score/predict-step.js";
 import type { Store } from "./store.js";
+import { BoostingWorker } from "./train/boosting-worker.js";
 import { encodeUnit, partitionAddress } from "./train/encode-step.js";
+import { ForestWorker } from "./train/forest/forest-worker.js";
+import { readJob } from "./train/job-view.js";
 import { PartitionCache } from "./train/partition-cache.js";
 import { profileAddress, profileUnit } from "./train/profile-step.js";
 import { Spill, type SpillSpace } from "./train/spill.js";
-import { readStudy } from "./train/study.js";
 import { Workplace } from "./workplace.js";
 
 export type UnitStep = "Index" | "Profile" | "Encode" | "Predict";
@@ -16,7 +19,7 @@ export type UnitStep = "Index" | "Profile" | "Encode" | "Predict";
 /** One thread's share of a task. It is plain data, so that it can be posted to the thread. */
 export type Request = { readonly job: string; readonly units: readonly number[]; readonly deadline: number } & (
   | { readonly step: UnitStep; readonly position: Position }
-  | { readonly step: "Pass"; readonly pass: Pass; readonly saveMargins: boolean }
+  | { readonly step: "Pass"; readonly pass: AnyPass; readonly saveMargins: boolean }
 );
 
 export interface Reply {
@@ -68,18 +71,18 @@ export class ThreadWorker {
     return true;
   }
 
-  private async answer({ job, units, pass, ...timing }: Request & { step: "Pass" }): Promise<Reply> {
+  private async answer({ job, units, pass, saveMargins, deadline }: Request & { step: "Pass" }): Promise<Reply> {
     const { kernels } = this.place;
-    const { bytes } = resultLayout((await readStudy(this.place, job)).problem, pass);
+    const view = await readJob(this.place, job);
+    const bytes = resultBytes(view.problem, pass);
     if (this.histograms) kernels.free(this.histograms);
     this.histograms = 0;
     this.histograms = kernels.allocate(bytes);
     const histograms = kernels.u8(this.histograms, bytes).fill(0);
-    let measures = NO_MEASURES;
-    const warm = await this.partitions.visit(job, units, pass, timing, (learner) => {
-      measures = addMeasures(measures, learner.answer(pass, this.histograms));
-    });
-    if (warm === undefined) return { report: { unfinished: true } };
-    return { report: { warm, cold: units.length - warm }, result: { measures, histograms } };
+    const share = { units, deadline, result: this.histograms };
+    const { report, measures } = await ("task" in pass
+      ? new ForestWorker(this.place, this.partitions, view, share).answer(pass)
+      : new BoostingWorker(this.place.store, this.partitions).answer(view, pass, share, saveMargins));
+    return { report, result: measures && { measures, histograms } };
   }
 }

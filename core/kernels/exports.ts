@@ -161,4 +161,42 @@ export interface KernelExports {
     results: Address,
   ): void;
   rankCategories(cells: Address, bins: number, rules: Address, work: Address): number;
+
+  setForest(fields: Address): void;
+  drawBag(
+    key: number,
+    firstOrdinal: number,
+    rows: number,
+    chances: Address,
+    labels: Address,
+    weights: Address,
+    statistics: Address,
+    list: Address,
+  ): number;
+  listOutOfBag(statistics: Address, rows: number, list: Address): number;
+  gatherItems(list: Address, count: number, items: Address, width: number, out: Address): void;
+  nodeBytes(key: number, first: number, end: number): number;
+  addNode(
+    list: Address,
+    count: number,
+    statistics: Address,
+    key: number,
+    first: number,
+    end: number,
+    histogram: Address,
+  ): void;
+  splitNode(
+    histogram: Address,
+    key: number,
+    depth: number,
+    first: number,
+    end: number,
+    rootError: number,
+    records: Address,
+    result: Address,
+  ): number;
+  startSubtree(list: Address, count: number, statistics: Address, key: number, depth: number, rootError: number): void;
+  growSubtree(tree: Address, size: number, limit: number): number;
+  isSubtreeGrown(): number;
+  addVotes(tree: Address, list: Address, count: number, votes: Address): void;
 }

@@ -14,7 +14,7 @@ let compiled: WebAssembly.Module | undefined;
  */
 export class Kernels {
   readonly call: KernelExports;
-  private readonly memory = new WebAssembly.Memory({ initial: 4, maximum: MOST_PAGES, shared: true });
+  private readonly memory = new WebAssembly.Memory({ initial: 8, maximum: MOST_PAGES, shared: true });
   private buffer: ArrayBufferLike = this.memory.buffer;
   private readonly heap: Heap;
 

@@ -1,19 +1,15 @@
 import { powerOfTwo } from "../kernels/exact-sum.js";
 import type { Kernels } from "../kernels/kernels.js";
 import { linkOf } from "../model/format.js";
+import { Frontier } from "./frontier.js";
 import { Grower, type Growth, isGrown, startGrowth } from "./grower.js";
-import { AUC_BYTES, type MetricValues, metricValues } from "./metrics.js";
+import { AUC_BYTES, type Losses, metricValues } from "./metrics.js";
 import { noiseOf } from "./objectives.js";
 import { addMeasures, countsIn, type Measures, type Pass, type PassResult, resultLayout } from "./pass.js";
 import { type Problem, planesPerTree, treesPerRound } from "./problem.js";
 import { chooseScale, type Magnitudes, measuredBounds, scaleFits } from "./scales.js";
 import { advanceSchedule, type Schedule, startSchedule } from "./schedule.js";
 import { inBreadthOrder, type Tree } from "./tree.js";
-
-export interface Losses {
-  readonly training: MetricValues;
-  readonly validation: MetricValues;
-}
 
 /** A finished round. Boosting can go on from the last one alone. One without trees records that the schedule stopped. */
 export interface Round {
@@ -35,8 +31,9 @@ export interface BoosterState {
   measured: readonly Magnitudes[];
 }
 
-/** The reducer's side of training: it asks for passes, and turns their results into rounds. */
+/** The trainer of boosted trees. */
 export class Booster {
+  private readonly frontier: Frontier;
   private readonly grower: Grower;
   private state: BoosterState;
 
@@ -45,27 +42,23 @@ export class Booster {
     private readonly problem: Problem,
     histogramBudget: number,
   ) {
-    this.grower = new Grower(kernels, problem, histogramBudget);
+    this.frontier = new Frontier(kernels, histogramBudget);
+    this.grower = new Grower(kernels, problem, this.frontier);
     this.state = this.opening(0, undefined);
   }
 
-  /** Goes on after `rounds` finished rounds, of which `last` is the last. */
   resume(rounds: number, last: Round | undefined): void {
     this.replace(this.opening(rounds, last));
   }
 
   save(): { state: BoosterState; histograms: Uint8Array[] } {
     const { growth } = this.state;
-    const waiting = growth.waiting.map((each) => ({ ...each, parentHistogram: each.parentHistogram && 1 }));
-    return { state: { ...this.state, growth: { ...growth, waiting } }, histograms: this.grower.keptHistograms(growth) };
+    const { waiting, histograms } = this.frontier.save(growth.waiting);
+    return { state: { ...this.state, growth: { ...growth, waiting } }, histograms };
   }
 
   restore(state: BoosterState, histograms: readonly Uint8Array[]): void {
-    let next = 0;
-    const waiting = state.growth.waiting.map((each) => ({
-      ...each,
-      parentHistogram: each.parentHistogram && this.kernels.copyIn(histograms[next++]),
-    }));
+    const waiting = this.frontier.restore(state.growth.waiting, histograms);
     this.replace({ ...state, growth: { ...state.growth, waiting } });
   }
 
@@ -73,25 +66,17 @@ export class Booster {
     return this.state.growth.round;
   }
 
-  /** True once only the final losses are left to measure. */
   get finished(): boolean {
     return this.round >= this.problem.settings.trees || this.state.schedule.stopped;
   }
 
-  /** The latest that were measured, and the schedule after them. */
-  get latest(): { readonly losses?: Losses; readonly schedule: Schedule } {
-    return this.state;
+  get latest(): { readonly losses?: Losses; readonly bestRound?: number } {
+    return { losses: this.state.losses, bestRound: this.state.schedule.best?.rounds };
   }
 
-  /** The depth of the first node that the next pass serves. */
   get level(): number {
     const [{ tree, node }] = this.grower.requests(this.state.growth);
     return this.state.growth.trees[tree][node].depth;
-  }
-
-  /** The size of one worker's result for the next pass. */
-  get passBytes(): number {
-    return resultLayout(this.problem, this.outline()).bytes;
   }
 
   nextPass(): Pass {
@@ -99,8 +84,7 @@ export class Booster {
     return { ...this.outline(), scales: growth.scales, trees: this.grower.trees(growth, 0) };
   }
 
-  /** Takes all workers' results of `nextPass`. Returns the round, if they finish it. */
-  absorb(results: readonly PassResult[]): Round | undefined {
+  absorb(results: readonly PassResult[]): Round[] {
     const { state, problem } = this;
     const measures = results.map((result) => result.measures).reduce(addMeasures);
     if (state.opening) {
@@ -112,18 +96,18 @@ export class Booster {
         this.round,
         state.losses.validation[problem.settings.monitor],
       );
-      if (!wasFinished && !schedule.stopped && !this.checkScales(measures)) return undefined;
+      if (!wasFinished && !schedule.stopped && !this.checkScales(measures)) return [];
       state.schedule = schedule;
-      if (wasFinished) return undefined;
-      if (schedule.stopped) return this.finishRound([]);
+      if (wasFinished) return [];
+      if (schedule.stopped) return [this.finishRound([])];
       state.growth.noise = noiseOf(problem, state.losses.training.loss ?? 0);
       state.opening = false;
       state.previous = undefined;
     }
     this.grower.advance(state.growth, results, measures);
     return isGrown(state.growth)
-      ? this.finishRound(this.grower.trees(state.growth, state.schedule.learningRate).map(inBreadthOrder))
-      : undefined;
+      ? [this.finishRound(this.grower.trees(state.growth, state.schedule.learningRate).map(inBreadthOrder))]
+      : [];
   }
 
   private outline(): Omit<Pass, "scales" | "trees"> {
@@ -192,8 +176,7 @@ export class Booster {
   }
 
   private replace(state: BoosterState): void {
-    for (const { parentHistogram } of this.state.growth.waiting)
-      if (parentHistogram) this.kernels.free(parentHistogram);
+    this.frontier.free(this.state.growth.waiting);
     this.state = state;
   }
 }

@@ -62,11 +62,25 @@ export interface Search {
   readonly bounds: Bounds;
 }
 
+/** The bins that a cut may not follow, since the next that has rows is in the same one of the node's own `quantiles`. */
+function withinQuantiles(rowsOf: (bin: number) => number, bins: number, quantiles: number): Set<number> {
+  const filled = Array.from({ length: quantiles && bins - 1 }, (_, at) => at + 1).filter((bin) => rowsOf(bin) > 0);
+  if (filled.length <= quantiles) return new Set();
+  const total = filled.reduce((sum, bin) => sum + rowsOf(bin), 0);
+  let before = 0;
+  const own = filled.map((bin) => {
+    before += rowsOf(bin);
+    return Math.floor(((2 * before - rowsOf(bin)) * quantiles) / (2 * total));
+  });
+  return new Set(filled.filter((_, at) => own[at] === own[at + 1]));
+}
+
 /** `direction` is 1 if the right side's step may not be below the left one's, and -1 for the reverse. */
 export function searchCells(
   cells: Float64Array,
   { settings, solve, outputs, width, bounds }: Search,
   direction: number,
+  quantiles: number,
 ): Cut | undefined {
   const bins = cells.length / width;
   const rowsOf = (bin: number): number => cells[bin * width + width - 1];
@@ -74,6 +88,7 @@ export function searchCells(
   const [left, right] = [new Float64Array(width), new Float64Array(width)];
   const [leftSteps, rightSteps] = [new Float64Array(outputs), new Float64Array(outputs)];
   const leastHessian = Math.max(settings.minLeafHessian, 1e-15 * hessianOf(total, outputs), Number.MIN_VALUE);
+  const barred = withinQuantiles(rowsOf, bins, quantiles);
   const ownScore = solve(total, bounds, leftSteps);
   // Three rounded scores cannot show a smaller gain than this.
   let best = { gain: 1e-13 * Math.abs(ownScore), bin: 0, missingLeft: false };
@@ -85,7 +100,7 @@ export function searchCells(
         left[at] += cells[bin * width + at];
         right[at] = total[at] - left[at];
       }
-      if (Math.min(left[width - 1], right[width - 1]) < settings.minLeafRows) continue;
+      if (Math.min(left[width - 1], right[width - 1]) < settings.minLeafRows || barred.has(bin)) continue;
       if (Math.min(hessianOf(left, outputs), hessianOf(right, outputs)) < leastHessian) continue;
       const gain = solve(left, bounds, leftSteps) + solve(right, bounds, rightSteps) - ownScore;
       if (gain > best.gain && direction * (rightSteps[0] - leftSteps[0]) >= 0) best = { gain, bin, missingLeft };

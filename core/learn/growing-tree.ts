@@ -65,14 +65,16 @@ export function addChildren(
   }
 }
 
+type RankedNode = Pick<GrowingNode, "depth" | "split">;
+
 /**
  * Takes back the splits that a tree of `maxLeaves`, grown one leaf at a time, cannot reach. Nodes that are still
  * to be searched can only push others out, so what is dropped now would never return, and all that remain can
  * be expanded in one pass. Returns the splits whose children still have a chance.
  */
-export function keepBestSplits(nodes: GrowingNode[], { maxLeaves, growth }: LearningSettings): Set<number> | undefined {
+export function keepBestSplits(nodes: RankedNode[], { maxLeaves, growth }: LearningSettings): Set<number> | undefined {
   if (maxLeaves === undefined) return undefined;
-  const isBefore = (a: GrowingNode, b: GrowingNode): boolean =>
+  const isBefore = (a: RankedNode, b: RankedNode): boolean =>
     growth === "level" && a.depth !== b.depth ? a.depth < b.depth : (a.split?.gain ?? 0) > (b.split?.gain ?? 0);
   // The best is last. Of equals, the one that was reached first is taken first.
   const queue: number[] = nodes[0].split ? [0] : [];

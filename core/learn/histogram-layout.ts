@@ -1,7 +1,7 @@
 import { type BinnedFeature, binsOf, codeBytesOf } from "../bins/features.js";
 import { roundUp } from "../kernels/heap.js";
 import { drawSubset, randomKey } from "../kernels/random.js";
-import { type Problem, planesPerTree, roundOverall, treesPerRound } from "./problem.js";
+import { featuresPerTree, type Problem, planesPerTree, roundOverall, treesPerRound } from "./problem.js";
 
 /** Gradient, hessian and rows, as i64. */
 export const CELL_BYTES = 24;
@@ -74,7 +74,7 @@ const latest = new WeakMap<Problem, { round: number; layouts: HistogramLayout[] 
 /** The layout of each tree of a round. Workers and the reducer draw the same features from the seed. */
 export function layoutsOf(problem: Problem, round: number): readonly HistogramLayout[] {
   const { features, settings } = problem;
-  const size = Math.max(1, Math.round(settings.featureSample * features.length));
+  const size = featuresPerTree(problem);
   const known = latest.get(problem);
   if (known && (known.round === round || size === features.length)) return known.layouts;
   const layouts = Array.from({ length: treesPerRound(problem) }, (_, tree) => {

@@ -7,6 +7,13 @@ export type MetricName = (typeof METRIC_NAMES)[number];
 /** Over a whole set. Null where no row has weight, or AUC lacks a class. */
 export type MetricValues = Partial<Record<MetricName, number | null>>;
 
+export interface Losses {
+  readonly training: MetricValues;
+  readonly validation: MetricValues;
+  /** Whether each training row was scored only by the trees that did not draw it. */
+  readonly isOutOfBag?: boolean;
+}
+
 /** The `measure` of the `losses` kernel. AUC is counted in buckets instead. */
 export const MEASURES: Record<Exclude<MetricName, "auc">, number> = {
   loss: 0,

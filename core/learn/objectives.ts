@@ -1,5 +1,5 @@
 import type { Kernels } from "../kernels/kernels.js";
-import { linkOf, OBJECTIVE_NAMES, type ObjectiveName } from "../model/format.js";
+import { isImpurity, linkOf, OBJECTIVE_NAMES, type ObjectiveName } from "../model/format.js";
 import { hasVectorLeaves, type Problem } from "./problem.js";
 
 /** Of the training rows. Sums are weighted. */
@@ -51,6 +51,8 @@ export const OBJECTIVES: Record<ObjectiveName, Objective> = {
     largestHessian: 0.25,
   },
   softmax: { lossName: "logLoss", largestGradient: 1, largestHessian: 0.5 },
+  entropy: { lossName: "error" },
+  gini: { lossName: "error" },
 };
 
 /** The first two arguments of the `gradients` kernel. */
@@ -64,18 +66,15 @@ export function kernelArguments(problem: Problem): [objective: number, parameter
 
 /** About the sum of squared gradients over the sum of hessians, given the objective's mean loss on the training rows. */
 export function noiseOf({ objective, parameter, meanWeight }: Problem, loss: number): number {
-  const dispersions: Record<ObjectiveName, number> = {
+  const dispersions: Partial<Record<ObjectiveName, number>> = {
     squared: loss * loss,
-    absolute: 1,
     huber: Math.min(2 * loss, parameter * parameter),
     quantile: parameter * (1 - parameter),
     poisson: loss / 2,
     gamma: loss,
     tweedie: loss,
-    logistic: 1,
-    softmax: 1,
   };
-  return meanWeight * dispersions[objective];
+  return meanWeight * (dispersions[objective] ?? 1);
 }
 
 /** The best constant. A class without weight, or labels that are all 0, still need a finite margin. */
@@ -83,6 +82,7 @@ function baseMarginsFor({ call }: Kernels, name: ObjectiveName, labels: LabelSum
   const logOf = (share: number): number => call.scalarLog(Math.max(share, 1e-15));
   const shares = labels.classWeights.map((weight) => weight / labels.weight);
   const mean = Math.min(labels.largest, Math.max(labels.smallest, labels.sum / labels.weight));
+  if (isImpurity(name)) return shares;
   if (name === "softmax") return shares.map(logOf);
   if (name === "logistic") return [logOf(shares[1] ?? mean) - logOf(shares[0] ?? 1 - mean)];
   return [linkOf(name) === "log" ? call.scalarLog(mean > 0 ? mean : 1e-15) : mean];

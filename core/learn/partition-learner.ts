@@ -22,10 +22,11 @@ export interface PartitionRole {
   readonly validation: boolean;
 }
 
-/** The memory that one training row takes. */
+/** The memory that one training row takes between passes. */
 export function bytesPerRow(problem: Problem): number {
   const { features, weighted, baseMargins, settings, earlierRounds } = problem;
   const columns = features.reduce((sum, feature) => sum + codeBytesOf(feature), 0);
+  if (problem.forest) return columns + 8 * (1 + Number(weighted) + (settings.validationFraction ? 1 : 0));
   const tiles = tilesOf(features).reduce((sum, members) => sum + tileRowBytes(members.length), 0);
   const doubles =
     1 +
@@ -42,7 +43,7 @@ export function partitionShape(
   return { rows, features, weighted, startOutputs: earlierRounds === undefined ? 0 : baseMargins.length };
 }
 
-/** One partition's side of training: it keeps the margins current and answers passes. */
+/** One partition's side of boosting: it keeps the margins current and answers passes. */
 export class PartitionLearner {
   /** The margins hold the trees of the rounds before this one. */
   round = 0;

@@ -17,7 +17,7 @@ export interface NodeRequest {
   readonly residuals?: KeyRange;
 }
 
-/** One fan-out. It describes itself wholly, so a worker in any state can catch up and answer it. */
+/** One fan-out of boosting. It describes itself wholly, so a worker in any state can catch up and answer it. */
 export interface Pass {
   /** Margins must hold the trees of all earlier rounds. */
   readonly round: number;
@@ -39,6 +39,14 @@ export interface NodeSums {
   readonly weight: ExactSum;
 }
 
+/** How a forest of so many trees and nodes does on some of the rows. */
+export interface Checkpoint {
+  readonly trees: number;
+  readonly nodes: number;
+  readonly training: MetricSums;
+  readonly validation: MetricSums;
+}
+
 export interface Measures {
   /** By plane. */
   readonly tallies: readonly Tally[];
@@ -47,6 +55,7 @@ export interface Measures {
   /** By request, where the problem needs them or residuals were asked for. A range that met no row is reversed. */
   readonly nodeSums: readonly NodeSums[];
   readonly keysMet: readonly KeyRange[];
+  readonly checkpoints: readonly Checkpoint[];
 }
 
 /** What some of the rows answer to a pass. */
@@ -81,6 +90,7 @@ export const NO_MEASURES: Measures = {
   validation: NO_METRIC_SUMS,
   nodeSums: [],
   keysMet: [],
+  checkpoints: [],
 };
 
 /** A worker without training rows has empty lists. */
@@ -102,6 +112,11 @@ export function addMeasures(a: Measures, b: Measures): Measures {
       BigInt(x[0]) < BigInt(y[0]) ? x[0] : y[0],
       BigInt(x[1]) > BigInt(y[1]) ? x[1] : y[1],
     ]),
+    checkpoints: combine(a.checkpoints, b.checkpoints, (x, y) => ({
+      ...x,
+      training: addMetricSums(x.training, y.training),
+      validation: addMetricSums(x.validation, y.validation),
+    })),
   };
 }
 

@@ -28,7 +28,10 @@ export interface LearningSettings {
 
   readonly rowSample: number;
   readonly featureSample: number;
-  readonly nodeFeatureSample: number;
+  readonly replacement: boolean;
+  readonly nodeFeatures: number;
+  /** With `nodeQuantiles`, the most bins that a node cuts between, and otherwise 0. */
+  readonly nodeBins: number;
   readonly seed: number;
 
   readonly validationFraction?: number;
@@ -58,13 +61,25 @@ export interface Problem {
   readonly weighted: boolean;
   readonly meanWeight: number;
   readonly largestWeight: number;
-  /** One for each output. */
+  /** One for each output. For a forest they are the mean label or the classes' shares. */
   readonly baseMargins: readonly number[];
   /** When a model is continued: its rounds. The partitions then hold the margins to start from. */
   readonly earlierRounds?: number;
   /** Bounds on the first round's derivatives, and on those of any round where there are some. */
   readonly firstBounds: Magnitudes;
   readonly ceilings: Partial<Magnitudes>;
+  /** For a forest or a single tree: what its integers count. Labels are taken less the `centre`. */
+  readonly forest?: {
+    /** Whether all rows that have weight have the same, so that weights are counts. */
+    readonly isCounting: boolean;
+    readonly weightUnit: number;
+    readonly sumUnit: number;
+    readonly centre: number;
+  };
+}
+
+export function featuresPerTree({ settings, features }: Problem): number {
+  return Math.max(1, Math.round(settings.featureSample * features.length));
 }
 
 /** Whether one tree serves all outputs, with a vector in each leaf. */

@@ -2,7 +2,7 @@ import { type BinnedFeature, binsOf, codeBytesOf } from "../bins/features.js";
 import type { BinnedPartition } from "../bins/partition.js";
 import type { Address } from "../kernels/exports.js";
 import type { Kernels } from "../kernels/kernels.js";
-import { fillSides, type Rule, type Tree } from "./tree.js";
+import { fillSides, type Route, type Rule, type Tree } from "./tree.js";
 
 /** A node's rows: a stretch of the list. Its children's stretches divide it, once they have been asked for. */
 export interface RowRange {
@@ -32,15 +32,22 @@ export class RowLists {
   restart(key: number, firstOrdinal: number, rate: number): void {
     const { kernels, list } = this;
     const { rows, weights } = this.partition;
-    const count = kernels.borrow([4 * rows], (spare) =>
-      kernels.call.sampleRows(key, firstOrdinal, rows, rate, weights, list, spare),
+    this.startWith(
+      kernels.borrow([4 * rows], (spare) =>
+        kernels.call.sampleRows(key, firstOrdinal, rows, rate, weights, list, spare),
+      ),
     );
+  }
+
+  /** The same, when the list already starts with the `count` sampled rows. */
+  startWith(count: number): void {
+    const { list } = this;
     this.sampled = { list, count };
-    this.others = { list: list + 4 * count, count: rows - count };
+    this.others = { list: list + 4 * count, count: this.partition.rows - count };
   }
 
   /** The sampled rows of the given nodes. */
-  rowsOf(tree: Tree, nodes: readonly number[]): RowRange[] {
+  rowsOf(tree: Route, nodes: readonly number[]): RowRange[] {
     const parents = new Int32Array(tree.length);
     for (const [node, { split }] of tree.entries()) if (split) parents.fill(node, split.left, split.left + 2);
     const ranges = new Map([[0, this.sampled]]);
@@ -48,7 +55,7 @@ export class RowLists {
       const path: number[] = [];
       for (let node = wanted; !ranges.has(node); node = parents[node]) path.push(parents[node]);
       for (const parent of path.reverse()) {
-        const { rule, left } = tree[parent].split as NonNullable<Tree[number]["split"]>;
+        const { rule, left } = tree[parent].split as NonNullable<Route[number]["split"]>;
         const children = this.divide(ranges.get(parent) as RowRange, rule);
         ranges.set(left, children[0]).set(left + 1, children[1]);
       }

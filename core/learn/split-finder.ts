@@ -70,7 +70,7 @@ export class SplitFinder {
     private readonly problem: Problem,
   ) {
     const { features, settings, directions } = problem;
-    this.rules = kernels.allocate(56);
+    this.rules = kernels.allocate(64);
     this.table = kernels.allocate(12 * features.length);
     this.work = kernels.allocate(256 + 96 * features.reduce((most, feature) => Math.max(most, binsOf(feature)), 0));
     this.results = kernels.allocate(8 * RESULT_DOUBLES * features.length);
@@ -90,11 +90,7 @@ export class SplitFinder {
 
   search(node: SearchedNode): Split | undefined {
     const { features } = node.layout;
-    const drawn = drawSubset(
-      node.key,
-      features,
-      Math.max(1, Math.round(this.problem.settings.nodeFeatureSample * features.length)),
-    );
+    const drawn = drawSubset(node.key, features, this.problem.settings.nodeFeatures);
     const best = this.isPlain ? this.searchPlain(node, drawn) : this.searchGeneral(node, drawn);
     if (!best) return undefined;
     const { feature, gain, last, missingLeft, ranked } = best;
@@ -161,6 +157,7 @@ export class SplitFinder {
         ranked ? inRankOrder(cells, search.width, ranked) : cells,
         search,
         problem.directions?.[feature] ?? 0,
+        isCategory ? 0 : problem.settings.nodeBins,
       );
       return cut && { ...cut, feature, ranked };
     });
@@ -216,11 +213,11 @@ export class SplitFinder {
   }
 
   private setRules({ gradient, hessian }: Scale): void {
-    const { l2, minLeafRows, minLeafHessian, minCategoryRows, categorySmoothing } = this.problem.settings;
+    const { l2, minLeafRows, minLeafHessian, minCategoryRows, categorySmoothing, nodeBins } = this.problem.settings;
     const leastHessian = Math.max(minLeafHessian, 1e-300);
     this.kernels
-      .f64(this.rules, 7)
-      .set([1 / gradient, 1 / hessian, l2, minLeafRows, leastHessian, minCategoryRows, categorySmoothing]);
+      .f64(this.rules, 8)
+      .set([1 / gradient, 1 / hessian, l2, minLeafRows, leastHessian, minCategoryRows, categorySmoothing, nodeBins]);
   }
 
   private rankedCodes(

@@ -19,6 +19,9 @@ export interface TreeNode {
 /** A tree over bin codes, with its root first and every child after its parent. */
 export type Tree = readonly TreeNode[];
 
+/** As much of a tree as it takes to find a node's rows. */
+export type Route = readonly { readonly split?: { readonly rule: Rule; readonly left: number } }[];
+
 /** Writes 1 for each code that goes left, and 0 for the others. */
 export function fillSides(rule: Rule, sides: Uint8Array): void {
   sides.fill(0);

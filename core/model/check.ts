@@ -1,6 +1,6 @@
 import { InputError, quote } from "../errors.js";
 import { MOST_COLUMNS } from "../table/dialect.js";
-import { FORMAT_VERSION, MOST_CLASSES, type ModelFile, OBJECTIVE_NAMES } from "./format.js";
+import { ALGORITHMS, FORMAT_VERSION, isImpurity, MOST_CLASSES, type ModelFile, OBJECTIVE_NAMES } from "./format.js";
 
 // Written out, not as a schema: the rules cross-refer, a model has millions of nodes, and scoring in a
 // browser should not carry a validation library.
@@ -84,22 +84,46 @@ function checkTree(tree: unknown, position: number, outputs: number, dictionarie
 function checkOutputs(model: Fields): number {
   const { objective, classes, baseMargins } = model;
   expect(OBJECTIVE_NAMES.includes(objective as never), "`objective` is unknown");
+  const isBoosted = model.algorithm === "boosting";
+  expect(objective === "squared" || isBoosted !== isImpurity(objective), "`objective` does not fit `algorithm`");
+  const hasClassOutputs = objective === "softmax" || isImpurity(objective);
   const tasks =
-    objective === "logistic"
-      ? ["regression", "classification"]
-      : [objective === "softmax" ? "classification" : "regression"];
+    objective === "logistic" ? ["regression", "classification"] : [hasClassOutputs ? "classification" : "regression"];
   expect(tasks.includes(model.task as string), "`task` does not fit `objective`");
   let outputs = 1;
   if (model.task === "regression") expect(classes === undefined, "a regression has `classes`");
   else {
     expect(isNames(classes) && classes.length >= 2, "`classes` is not a list of distinct names");
     expect(classes.length <= MOST_CLASSES, `it has more than the limit of ${MOST_CLASSES} classes`);
-    expect(objective === "softmax" || classes.length === 2, "`classes` does not fit `objective`");
-    if (objective === "softmax") outputs = classes.length;
+    expect(hasClassOutputs || classes.length === 2, "`classes` does not fit `objective`");
+    if (hasClassOutputs) outputs = classes.length;
   }
   const fits = Array.isArray(baseMargins) && baseMargins.length === outputs && baseMargins.every(isNumber);
   expect(fits, "`baseMargins` does not have a number for each output");
   return outputs;
+}
+
+function checkParts({ algorithm, trees, parts, importance, features }: Fields): void {
+  const isHash = (value: unknown): boolean => typeof value === "string" && /^[0-9a-f]{64}$/.test(value);
+  const isList = (value: unknown, fits: (item: Fields) => boolean): boolean =>
+    Array.isArray(value) && value.length > 0 && value.every((item) => isFields(item) && fits(item));
+  const isSize = ({ bytes, nodes, depth }: Fields): boolean =>
+    [bytes, nodes, depth].every((size) => isIndex(size, 0, 2 ** 32));
+  expect(algorithm !== "boosting" && (trees as unknown[]).length === 0, "it has `parts` that do not belong");
+  expect(
+    isFields(parts) &&
+      isHash(parts.legend) &&
+      isList(parts.files, (file) => isHash(file.hash) && isList(file.trees, isSize)),
+    "`parts` does not list its files",
+  );
+  const names = new Set((features as Fields[]).map(({ name }) => name));
+  expect(
+    isList(
+      importance,
+      ({ feature, splits, meanGain, totalGain }) => names.has(feature) && [splits, meanGain, totalGain].every(isNumber),
+    ),
+    "it has `parts` but no `importance`",
+  );
 }
 
 const DEEPEST = 64;
@@ -126,7 +150,7 @@ export function checkModel(json: unknown, source: string): ModelFile {
       const versions = `format version ${model.formatVersion}, and this Fanwood reads up to ${FORMAT_VERSION}`;
       throw new InputError(`${source} has ${versions}. Upgrade Fanwood.`);
     }
-    expect(model.algorithm === "boosting", "`algorithm` is unknown");
+    expect(ALGORITHMS.includes(model.algorithm as never), "`algorithm` is unknown");
     expect(typeof model.label === "string" && isFields(model.options), "it lacks `label` or `options`");
     expect(
       model.missing === undefined ||
@@ -137,6 +161,8 @@ export function checkModel(json: unknown, source: string): ModelFile {
     const dictionaries = checkFeatures(model.features);
     expect(Array.isArray(model.trees), "`trees` is not a list");
     for (const [position, tree] of model.trees.entries()) checkTree(tree, position, outputs, dictionaries);
+    if (model.parts !== undefined) checkParts(model);
+    else expect(model.algorithm === "boosting" || model.trees.length > 0, "it has no tree to average");
     return model as unknown as ModelFile;
   } catch (cause) {
     if (!(cause instanceof Damage || cause instanceof SyntaxError)) throw cause;

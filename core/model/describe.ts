@@ -29,7 +29,7 @@ function spreadOf(values: readonly number[]): Spread {
 }
 
 export function describeModel(model: ModelFile): ModelDescription {
-  const { formatVersion, algorithm, task, objective, label, classes, options, trees } = model;
+  const { formatVersion, algorithm, task, objective, label, classes, options, parts } = model;
   const schema = new Map(model.features.map((feature) => [feature.name, feature]));
   const depthOf = ({ nodes }: ModelFile["trees"][number]): number => {
     const depths = new Uint32Array(nodes.length);
@@ -37,13 +37,16 @@ export function describeModel(model: ModelFile): ModelDescription {
       if ("feature" in node) depths[node.left] = depths[node.right] = depths[at] + 1;
     return depths.reduce((a, b) => Math.max(a, b));
   };
+  const trees =
+    parts?.files.flatMap((file) => file.trees) ??
+    model.trees.map((tree) => ({ nodes: tree.nodes.length, depth: depthOf(tree) }));
   return {
     ...{ formatVersion, algorithm, task, objective, label, classes, options },
     trees: trees.length,
-    nodes: trees.reduce((sum, { nodes }) => sum + nodes.length, 0),
-    leaves: spreadOf(trees.map(({ nodes }) => (nodes.length + 1) / 2)),
-    depth: spreadOf(trees.map(depthOf)),
-    features: importanceOf(model).map(({ feature: name, ...importance }) => {
+    nodes: trees.reduce((sum, { nodes }) => sum + nodes, 0),
+    leaves: spreadOf(trees.map(({ nodes }) => (nodes + 1) / 2)),
+    depth: spreadOf(trees.map(({ depth }) => depth)),
+    features: ((parts && model.importance) || importanceOf(model)).map(({ feature: name, ...importance }) => {
       const feature = schema.get(name) as ModelFile["features"][number];
       return {
         name,

@@ -4,6 +4,9 @@ export const FORMAT_VERSION = 1;
 
 export const MOST_CLASSES = 1000;
 
+export const ALGORITHMS = ["boosting", "forest", "tree"] as const;
+export type Algorithm = (typeof ALGORITHMS)[number];
+
 export const OBJECTIVE_NAMES = [
   "squared",
   "absolute",
@@ -14,8 +17,13 @@ export const OBJECTIVE_NAMES = [
   "tweedie",
   "logistic",
   "softmax",
+  "entropy",
+  "gini",
 ] as const;
 export type ObjectiveName = (typeof OBJECTIVE_NAMES)[number];
+
+/** Whether it is how a forest or a single tree classifies. Their leaves hold each class's share. */
+export const isImpurity = (objective: unknown): boolean => objective === "entropy" || objective === "gini";
 
 /** How a margin becomes a prediction. */
 export function linkOf(objective: ObjectiveName): "identity" | "log" | "logit" {
@@ -35,7 +43,7 @@ export type Feature =
   | { readonly name: string; readonly type: "category"; readonly categories: readonly string[] };
 
 interface Cover {
-  /** The sampled training rows that reached the node, and the sum of their hessians. */
+  /** The sampled training rows that reached the node, and the sum of their hessians: in a forest, of their weights. */
   readonly rows: number;
   readonly hessian: number;
 }
@@ -73,10 +81,19 @@ export interface ModelTree {
   readonly nodes: readonly ModelNode[];
 }
 
+/** The files that hold a large forest's trees, each known by its SHA-256. */
+export interface Parts {
+  readonly legend: string;
+  readonly files: readonly {
+    readonly hash: string;
+    readonly trees: readonly { readonly bytes: number; readonly nodes: number; readonly depth: number }[];
+  }[];
+}
+
 /** The contents of `model.json`. */
 export interface ModelFile {
   readonly formatVersion: number;
-  readonly algorithm: "boosting";
+  readonly algorithm: Algorithm;
   readonly task: "regression" | "classification";
   readonly objective: ObjectiveName;
   readonly label: string;
@@ -86,16 +103,22 @@ export interface ModelFile {
   readonly missing?: readonly string[];
   /** The learning options, for the record. Scoring does not read them. */
   readonly options: Readonly<Record<string, unknown>>;
-  /** Where each margin starts. */
+  /** Where each margin starts. A booster adds its trees, and the others take their mean. */
   readonly baseMargins: readonly number[];
   readonly features: readonly Feature[];
   /** For people. It follows from the trees. */
   readonly importance?: readonly Importance[];
+  /** None if there are `parts`. */
   readonly trees: readonly ModelTree[];
+  readonly parts?: Parts;
+}
+
+export function treeCount({ trees, parts }: ModelFile): number {
+  return parts?.files.reduce((sum, file) => sum + file.trees.length, 0) ?? trees.length;
 }
 
 /** JSON with a line for each feature and each node, so that people and `diff` can read it. */
-export function formatModel({ features, importance = [], trees, ...header }: ModelFile): string {
+export function formatModel({ features, importance = [], trees, parts, ...header }: ModelFile): string {
   const lines = (items: readonly unknown[], indent: string): string =>
     items.map((item) => indent + JSON.stringify(item)).join(",\n");
   const treeTexts = trees.map(
@@ -109,6 +132,7 @@ export function formatModel({ features, importance = [], trees, ...header }: Mod
     list("features", lines(features, "    ")),
     list("importance", lines(importance, "    ")),
     list("trees", treeTexts.join(",\n")),
+    ...(parts ? [`  "parts": {"legend":"${parts.legend}","files":[\n${lines(parts.files, "    ")}\n  ]}`] : []),
   ];
   return `{\n${fields.join("")}${lists.join(",\n")}\n}\n`;
 }

@@ -1,4 +1,5 @@
 export { InputError } from "../errors.js";
 export type { ModelDescription } from "./describe.js";
 export type { Feature } from "./format.js";
-export { Model, type Row, type Score } from "./model.js";
+export { Model, type ModelOptions } from "./model.js";
+export type { Row, Score } from "./rows.js";

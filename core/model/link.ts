@@ -1,15 +1,24 @@
-import { linkOf, type ObjectiveName } from "./format.js";
+import { linkOf, type ModelFile, treeCount } from "./format.js";
 
 /** A regression's predictions from its margins. */
-export function predictionsOf(objective: ObjectiveName, margins: Float64Array): Float64Array {
-  const link = linkOf(objective);
+export function predictionsOf(model: ModelFile, margins: Float64Array): Float64Array {
+  const link = linkOf(model.objective);
+  if (model.algorithm !== "boosting") {
+    const trees = treeCount(model);
+    return margins.map((sum) => sum / trees);
+  }
   return link === "identity"
     ? margins
     : margins.map((margin) => (link === "log" ? Math.exp(margin) : 1 / (1 + Math.exp(-margin))));
 }
 
-/** One row's class probabilities from its margins. A single margin is the log-odds of the second class. */
-export function probabilitiesOf(margins: Float64Array): number[] {
+/** Turns one row's margins into class probabilities. A single margin is the log-odds of the second class. */
+export function probabilityLink(model: ModelFile): (margins: Float64Array) => number[] {
+  const trees = treeCount(model);
+  return model.algorithm === "boosting" ? softmax : (margins) => Array.from(margins, (sum) => sum / trees);
+}
+
+function softmax(margins: Float64Array): number[] {
   if (margins.length === 1) return [1 / (1 + Math.exp(margins[0])), 1 / (1 + Math.exp(-margins[0]))];
   const largest = margins.reduce((a, b) => Math.max(a, b));
   const shares = Array.from(margins, (margin) => Math.exp(margin - largest));

@@ -1,7 +1,7 @@
 import { InvokeCommand, LambdaClient } from "@aws-sdk/client-lambda";
 import { InputError } from "../../core/errors.js";
 import { fromJson, toJson } from "../../core/jobs/envelope.js";
-import { type Row, type Score, toCellText } from "../../core/model/model.js";
+import { type Row, type Score, toCellText } from "../../core/model/rows.js";
 import { explainSetup, findStack } from "./stack.js";
 
 export type PredictAnswer = { readonly scores: Score[] } | { readonly problem: string };

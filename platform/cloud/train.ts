@@ -1,17 +1,19 @@
 import { posix } from "node:path";
 import { resultAddress } from "../../core/jobs/cursor.js";
-import { fromJson, keyOf, toText } from "../../core/jobs/envelope.js";
+import { fromJson, keyOf } from "../../core/jobs/envelope.js";
 import { commitModel } from "../../core/jobs/model-folder.js";
 import { INPUT_OPTIONS, type TrainJob } from "../../core/jobs/options.js";
 import { readPlan } from "../../core/jobs/scan/scan-plan.js";
 import { type Store, within } from "../../core/jobs/store.js";
+import { StoredModel } from "../../core/jobs/stored-model.js";
 import { Journal } from "../../core/jobs/train/journal.js";
 import type { TrainPlan } from "../../core/jobs/train/plan.js";
 import type { TrainResult } from "../../core/jobs/train/publish.js";
-import { roundReport } from "../../core/jobs/train/round-report.js";
+import { reportsOf } from "../../core/jobs/train/round-report.js";
 import { readStudy } from "../../core/jobs/train/study.js";
 import { Workplace } from "../../core/jobs/workplace.js";
 import { OBJECTIVES } from "../../core/learn/objectives.js";
+import { partNames } from "../../core/model/parts.js";
 import { isS3 } from "../address.js";
 import type { RunOptions } from "../progress.js";
 import { CloudRun } from "./cloud-run.js";
@@ -20,15 +22,16 @@ import { findStack } from "./stack.js";
 /** Reports each round's losses from the job's journal, which is ahead of what the parent execution shows. */
 function roundReporter(store: Store, { onProgress }: RunOptions): (job: string) => Promise<void> {
   const place = new Workplace(store);
-  let reported = 1;
+  let reported = 0;
   return async (job) => {
     const plan = await readPlan<TrainPlan>(place, job);
-    const journal = await Journal.open(store, plan.journal);
+    const journal = await Journal.open(store, plan);
     if (journal.length <= reported) return;
     const { lossName: metric } = OBJECTIVES[(await readStudy(place, job)).problem.objective];
-    for (const { lossesBefore } of await journal.read(reported, journal.length)) {
-      onProgress?.({ type: "round", of: plan.learning.trees, metric, ...roundReport(reported++, lossesBefore) });
-    }
+    const { trees: of } = plan.learning;
+    for (const report of reportsOf(reported, await journal.read(reported, journal.length)))
+      if (report.round < of) onProgress?.({ type: "round", of, metric, ...report });
+    reported = journal.length;
   };
 }
 
@@ -62,9 +65,13 @@ export async function trainInCloud(
     output: job.output,
   };
   if (!isS3(job.output)) {
-    const model = toText(await store.read(within(input.output, "model.json")));
+    const model = await StoredModel.open(store, input.output);
     const reading = fromJson<{ modelHash: string }>(await store.read(within(input.output, "reading.json")));
-    await commitModel(store, job.output, model, { "reading.json": reading, "run.json": result });
+    const writeParts = async (): Promise<void> => {
+      for (const name of partNames(model.file)) await store.write(within(job.output, name), await model.readPart(name));
+    };
+    await writeParts();
+    await commitModel(store, job.output, model.text, { "reading.json": reading, "run.json": result }, writeParts);
   }
   return result;
 }

@@ -1,11 +1,11 @@
 import { createHash } from "node:crypto";
 import { MIB } from "../../core/jobs/capacity.js";
 import { fromJson, keyOf, toJson } from "../../core/jobs/envelope.js";
-import { readModelText } from "../../core/jobs/model-folder.js";
 import { readAhead } from "../../core/jobs/read-ahead.js";
 import { listInputs } from "../../core/jobs/scan/inputs.js";
 import { ranges, readSource } from "../../core/jobs/scan/source.js";
 import { type Entry, readIfPresent, type Store, within } from "../../core/jobs/store.js";
+import { StoredModel } from "../../core/jobs/stored-model.js";
 import { isS3 } from "../address.js";
 
 /** Uploads expire with the work objects, so one that is to be used again is only trusted for so long. */
@@ -39,12 +39,14 @@ export class Uploads {
     return within(folder, files[0].address === address ? address.slice(root.length) : "");
   }
 
-  /** The S3 address of a model's file. Its `reading.json` goes along. */
+  /** The S3 address of a model's file. Its parts and `reading.json` go along. */
   async placeModel(model: string): Promise<string> {
     if (isS3(model)) return model;
-    const { address } = await readModelText(this.store, model);
+    const { address, partAddresses } = await StoredModel.open(this.store, model);
     const root = address.slice(0, address.lastIndexOf("/") + 1);
-    const entries = await Promise.all([address, `${root}reading.json`].map((file) => this.store.stat(file)));
+    const entries = await Promise.all(
+      [address, `${root}reading.json`, ...partAddresses].map((file) => this.store.stat(file)),
+    );
     return within(
       await this.copy(
         root,

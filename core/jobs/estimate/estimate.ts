@@ -1,12 +1,14 @@
 import { count } from "../../errors.js";
 import { MIB } from "../capacity.js";
-import { EVENTS_PER_CHILD, eventsPerFanOut, MOST_CHILDREN, roundsPerChild } from "../history.js";
-import { PACE, readingSeconds, scanSeconds } from "../pace.js";
+import { EVENTS_PER_CHILD, eventsPerFanOut, MOST_CHILDREN } from "../history.js";
+import { PACE, readingSeconds } from "../pace.js";
 import { workingBytesPerRow } from "../scan/partitioning.js";
-import { CHECKPOINT_ROUNDS, SHIFT_BYTES } from "../train/exchange.js";
 import type { TrainPlan } from "../train/plan.js";
 import { addUsage, dollarsFor, PRICES, type Usage } from "../usage.js";
+import { boostingGrowth } from "./boosting-growth.js";
+import { forestGrowth } from "./forest-growth.js";
 import type { Sketch } from "./sketch.js";
+import { READ_AND_WRITE, type Stage } from "./stage.js";
 import { type Workload, workloadOf } from "./workload.js";
 
 export interface LaneSize {
@@ -26,18 +28,6 @@ export interface Estimate extends Usage {
   readonly notes: readonly string[];
   readonly assumptions: { readonly pace: typeof PACE; readonly prices: Usage; readonly laneMemoryMiB: number };
 }
-
-/** `times` runs of a Map and its reducer. Requests are totals; seconds are those of one run. */
-interface Stage {
-  readonly times: number;
-  readonly lanes: number;
-  readonly laneSeconds: number;
-  readonly reducerSeconds: number;
-  readonly reads: number;
-  readonly writes: number;
-}
-
-const READ_AND_WRITE = PACE.secondsPerRead + PACE.secondsPerWrite;
 
 function preparation(plan: TrainPlan, sketch: Sketch, { data, validation, lanes }: Workload): Stage[] {
   const { capacity } = plan;
@@ -82,53 +72,14 @@ function preparation(plan: TrainPlan, sketch: Sketch, { data, validation, lanes 
   ].map((each) => (each.lanes === 0 ? { ...each, laneSeconds: 0 } : each));
 }
 
-function growth(plan: TrainPlan, sketch: Sketch, load: Workload): [growing: Stage, evaluating: Stage] {
-  const { capacity, learning } = plan;
-  const { lanes, passes } = load;
-  const partitions = load.data.partitions + load.validation.partitions;
-  const laneRows = (load.data.rows + load.validation.rows) / lanes;
-  const shifts = Math.ceil((laneRows * workingBytesPerRow(sketch.features, sketch.outputs)) / SHIFT_BYTES);
-  // The root takes all rows, and each later level about a third: only the smaller child is built.
-  const updates = sketch.features * learning.featureSample * learning.rowSample * (1 + (passes - 1) / 3);
-  const treeSeconds = sketch.outputs * scanSeconds(capacity, laneRows, updates);
-  const streamedBytes = laneRows * (sketch.features + 8 + 8 * sketch.outputs);
-  const streaming =
-    streamedBytes * (load.fromDisk / PACE.diskBytesPerSecond + load.fromStore / PACE.networkBytesPerSecond) +
-    (load.fromDisk + load.fromStore) * sketch.outputs * scanSeconds(capacity, laneRows, sketch.features);
-  const sending = (shifts * load.histogramBytes) / passes / PACE.networkBytesPerSecond;
-  const alone = plan.partitions === 1;
-  const times = alone ? 1 : learning.trees * passes;
-  const passReads = lanes * (1 + shifts + (shifts > 1 ? shifts : 0)) + load.fromStore * partitions;
-  const checkpoints = alone ? 0 : Math.floor((learning.trees - 1) / CHECKPOINT_ROUNDS) * partitions;
-  return [
-    {
-      times,
-      lanes,
-      laneSeconds: READ_AND_WRITE + (alone ? learning.trees * treeSeconds : treeSeconds / passes + streaming + sending),
-      reducerSeconds: READ_AND_WRITE + (lanes + 2) * sending,
-      reads: times * passReads,
-      writes: times * (lanes * shifts + 2) + (alone ? 4 : learning.trees) + checkpoints,
-    },
-    {
-      times: 1,
-      lanes,
-      laneSeconds: READ_AND_WRITE + streaming + treeSeconds / passes,
-      reducerSeconds: PACE.secondsPerColdStart + 5 * READ_AND_WRITE + (learning.trees * PACE.secondsPerRead) / 32,
-      reads: passReads + (alone ? 1 : learning.trees) + load.validation.partitions + 7,
-      writes: lanes * shifts + 5,
-    },
-  ];
-}
-
 function predict(plan: TrainPlan, sketch: Sketch, lane: LaneSize): Omit<Estimate, "notes"> & { children: number } {
   const load = workloadOf(plan, sketch, lane.diskMiB * MIB);
-  const [growing, evaluating] = growth(plan, sketch, load);
-  const { trees } = plan.learning;
-  const perChild = Math.min(
-    load.passes * roundsPerChild(trees),
-    Math.floor(EVENTS_PER_CHILD / eventsPerFanOut(load.lanes)),
+  const growth = plan.learning.algorithm === "boosting" ? boostingGrowth : forestGrowth;
+  const { growing, evaluating, fanOutsPerChild } = growth(plan, sketch, load);
+  const fanOuts = growing.reduce((sum, { times }) => sum + times, 0);
+  const children = Math.ceil(
+    fanOuts / Math.min(fanOutsPerChild, Math.floor(EVENTS_PER_CHILD / eventsPerFanOut(load.lanes))),
   );
-  const children = Math.ceil(growing.times / perChild);
   // Every child has a task, a Succeed and a Choice of its parent's, and all but the first their own FindPosition.
   const handBacks = {
     times: children - 1,
@@ -138,7 +89,7 @@ function predict(plan: TrainPlan, sketch: Sketch, lane: LaneSize): Omit<Estimate
     reads: 0,
     writes: children,
   };
-  const stages: Stage[] = [...preparation(plan, sketch, load), growing, handBacks, evaluating];
+  const stages: Stage[] = [...preparation(plan, sketch, load), ...growing, handBacks, evaluating];
   const usage = addUsage(
     { transitions: 3 * children + 1 },
     ...stages.map(({ times, lanes, laneSeconds, reducerSeconds, reads, writes }) => ({
@@ -161,7 +112,7 @@ function predict(plan: TrainPlan, sketch: Sketch, lane: LaneSize): Omit<Estimate
     features: sketch.features,
     partitions: load.data.partitions,
     lanes: load.lanes,
-    fanOuts: growing.times,
+    fanOuts,
     assumptions: { pace: PACE, prices: PRICES, laneMemoryMiB: lane.memoryMiB },
     children,
   };

@@ -11,6 +11,7 @@ import { codePageFor, openText } from "../scan/index-step.js";
 import { isParquet, needsUnpacking, openSource, unpacked } from "../scan/source.js";
 import type { TrainPlan } from "../train/plan.js";
 import { rolesIn, withLabel } from "../train/roles.js";
+import { encodedBins } from "../train/settle-options.js";
 import type { Workplace } from "../workplace.js";
 
 /** A table's size and kind, as far as the start of its largest file tells. */
@@ -25,6 +26,8 @@ export interface Sketch {
   readonly bins: number;
   /** Planes of statistics: one for each class, or more for the full hessian. */
   readonly outputs: number;
+  /** 1 for a regression. */
+  readonly classes: number;
 }
 
 interface Sample extends Pick<Sketch, "expansion" | "unpacks" | "bytesPerRow"> {
@@ -115,17 +118,26 @@ export async function sketchTable(place: Workplace, plan: TrainPlan): Promise<Sk
       .filter((cell) => readCell(cell, {}).kind === "word").length *
       2 >
     Math.min(9, cellsOf(name).length);
-  const { task, maxBins } = plan.learning;
+  const { task, algorithm } = plan.learning;
   const binsOf = (name: string): number =>
     1 +
-    Math.min(cellsOf(name).length, isText(name) || roles.categorical.includes(name) ? 65535 : valueBinsFor(maxBins));
-  const classes =
-    task === "classification" || (task === "auto" && isText(roles.label)) ? cellsOf(roles.label).length : 1;
+    Math.min(
+      cellsOf(name).length,
+      isText(name) || roles.categorical.includes(name) ? 65535 : valueBinsFor(encodedBins(plan.learning)),
+    );
+  const labels = cellsOf(roles.label).length;
+  const classes = task === "classification" || (task === "auto" && (isText(roles.label) || labels === 2)) ? labels : 1;
   return {
     ...sizes,
     columns: dialect.columns.length,
     features: roles.features.length,
     bins: roles.features.reduce((sum, name) => sum + binsOf(name), 0),
-    outputs: classes <= 2 ? 1 : plan.learning.multiclass === "full" ? (classes * (classes + 1)) / 2 : classes,
+    classes,
+    outputs:
+      classes <= 2 || algorithm !== "boosting"
+        ? 1
+        : plan.learning.multiclass === "full"
+          ? (classes * (classes + 1)) / 2
+          : classes,
   };
 }

@@ -76,7 +76,7 @@ export function workloadOf(plan: TrainPlan, sketch: Sketch, diskBytes: number): 
     data,
     validation,
     lanes,
-    passes: levelBytes.reduce((sum, bytes) => sum + Math.ceil(bytes / histogramBudget(capacity)), refits),
+    passes: levelBytes.reduce((sum, bytes) => sum + Math.ceil(bytes / histogramBudget(plan)), refits),
     histogramBytes: levelBytes.reduce((sum, bytes) => sum + bytes, 0),
     fromDisk,
     fromStore: streamed - fromDisk,

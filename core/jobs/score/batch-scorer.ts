@@ -1,5 +1,6 @@
 import type { ModelFile } from "../../model/format.js";
-import { likeliest, predictionsOf, probabilitiesOf } from "../../model/link.js";
+import { likeliest, predictionsOf, probabilityLink } from "../../model/link.js";
+import type { Block } from "../../model/parts.js";
 import { Predictor } from "../../model/predictor.js";
 import type { Batch } from "../../table/batch.js";
 import type { Cells } from "../../table/output-table.js";
@@ -32,15 +33,16 @@ export class BatchScorer {
     });
   }
 
+  /** Of the trees in `model.json` itself. */
   margins(columns: readonly Float64Array[], rows: number): Float64Array {
     return this.predictor.margins(columns, rows);
   }
 
   /** The prediction, and for a classifier each class's probability. */
-  score(columns: readonly Float64Array[], rows: number): Cells {
+  score({ rows, margins }: Block): Cells {
     const { classes, baseMargins } = this.model;
-    const margins = this.margins(columns, rows);
-    if (!classes) return [predictionsOf(this.model.objective, margins)];
+    if (!classes) return [predictionsOf(this.model, margins)];
+    const probabilitiesOf = probabilityLink(this.model);
     const probabilities = classes.map(() => new Float64Array(rows));
     const predictions = Array.from({ length: rows }, (_, row) => {
       const shares = probabilitiesOf(margins.subarray(row * baseMargins.length, (row + 1) * baseMargins.length));

@@ -1,12 +1,10 @@
 import { InputError, quote } from "../../errors.js";
-import { checkModel } from "../../model/check.js";
 import type { ModelFile } from "../../model/format.js";
 import { ColumnIndex } from "../../table/columns.js";
 import { formatOfName, type OutputColumn, type OutputTable } from "../../table/output-table.js";
 import { capacityFor, type Engine } from "../capacity.js";
 import type { Cursor } from "../cursor.js";
 import { keyOf, sha256, toJson } from "../envelope.js";
-import { readModelText } from "../model-folder.js";
 import { readingOptions, type ScoreJob } from "../options.js";
 import { type ReadingFile, readReadingFile } from "../reading-file.js";
 import { folderColumns, listInputs } from "../scan/inputs.js";
@@ -14,6 +12,7 @@ import { distinctHeaders, type Layout } from "../scan/layout.js";
 import { resolveReading } from "../scan/reading-options.js";
 import { planAddress, planScan, type ScanPlan, startIndex } from "../scan/scan-plan.js";
 import { type Store, within } from "../store.js";
+import { StoredModel } from "../stored-model.js";
 
 export interface ScorePlan extends ScanPlan {
   readonly kind: "score";
@@ -21,6 +20,8 @@ export interface ScorePlan extends ScanPlan {
   readonly keep: readonly string[];
   readonly scores: OutputTable;
   readonly modelHash: string;
+  /** Parts are read from beside it. If they go because the model is replaced, the run starts again with the new one. */
+  readonly modelAddress: string;
 }
 
 /** A run scores with its own copy, so a model that is replaced meanwhile changes nothing. */
@@ -68,12 +69,11 @@ function expectations(
 
 export async function planScoring(store: Store, engine: Engine, options: ScoreJob, from: Cursor): Promise<Cursor> {
   const { data, keep, escapeFormulas } = options;
-  const { address, text } = await readModelText(store, options.model);
-  const model = checkModel(text, address);
+  const { address, text, file: model, partAddresses } = await StoredModel.open(store, options.model);
   const modelHash = sha256(text);
   const output = scoresFile(options);
   const inputs = await listInputs(store, data, "data", output);
-  if (output === address || inputs.files.some((file) => file.address === output)) {
+  if ([address, ...partAddresses].includes(output) || inputs.files.some((file) => file.address === output)) {
     throw new InputError(`The scores would overwrite their own input, ${output}.`);
   }
   // Only the model's columns are read, so folders above the named one can do no harm.
@@ -88,6 +88,7 @@ export async function planScoring(store: Store, engine: Engine, options: ScoreJo
     keep,
     scores: { format: options.outputFormat ?? formatOfName(output), columns: columnsFor(model, keep), escapeFormulas },
     modelHash,
+    modelAddress: address,
   };
   const job = within(engine.work, "jobs", keyOf(plan, engine.codeVersion, from.generation));
   await store.write(modelCopyAddress(job), Buffer.from(text));

@@ -1,10 +1,13 @@
+import type { Block } from "../../model/parts.js";
 import type { Cells } from "../../table/output-table.js";
 import { tableWriter } from "../../table/table-writer.js";
+import { MIB } from "../capacity.js";
 import { fromJson, toJson } from "../envelope.js";
 import { noSkippedRows, type SkippedRows } from "../scan/bad-rows.js";
 import { type RowReading, readPieces } from "../scan/read-rows.js";
 import { readPlan } from "../scan/scan-plan.js";
 import { within } from "../store.js";
+import { StoredModel } from "../stored-model.js";
 import type { Workplace } from "../workplace.js";
 import { BatchScorer } from "./batch-scorer.js";
 import { modelCopyAddress, type ScorePlan } from "./plan.js";
@@ -23,6 +26,9 @@ export interface Scored {
 /** A Parquet row group should not be small, while lines can go out as they come. */
 const ROW_GROUP_ROWS = 65536;
 
+/** Rows wait until they fill this, so that a forest's parts are not read for each batch. */
+const BLOCK_BYTES = 64 * MIB;
+
 const joined = (batches: readonly Cells[]): Cells =>
   batches.length === 1
     ? batches[0]
@@ -30,11 +36,11 @@ const joined = (batches: readonly Cells[]): Cells =>
 
 /** Predict: scores one partition, a piece at a time. */
 export async function predictUnit(place: Workplace, job: string, unit: number): Promise<Uint8Array> {
-  const { expected, keep, scores, modelHash } = await readPlan<ScorePlan>(place, job);
-  const scorer = await place.remember(
-    modelHash,
-    async () => new BatchScorer(fromJson(await place.store.read(modelCopyAddress(job)))),
-  );
+  const { expected, keep, scores, modelHash, modelAddress, capacity } = await readPlan<ScorePlan>(place, job);
+  const { model, scorer } = await place.remember(`${modelAddress}@${modelHash}`, async () => {
+    const stored = new StoredModel(place.store, fromJson(await place.store.read(modelCopyAddress(job))), modelAddress);
+    return { model: stored, scorer: new BatchScorer(stored.file) };
+  });
   const writer = await tableWriter(scores);
   const scored: Scored = { stretches: [], unseen: expected.columns.map(() => 0), skipped: noSkippedRows() };
   const isColumnar = scores.format === "parquet";
@@ -47,6 +53,25 @@ export async function predictUnit(place: Workplace, job: string, unit: number): 
     ready.push(bytes);
     waiting = { batches: [], rows: 0 };
   };
+  const finish = (texts: Cells, block: Block): void => {
+    waiting.batches.push([...texts, ...scorer.score(block)]);
+    waiting.rows += block.rows;
+    if (!isColumnar || waiting.rows >= ROW_GROUP_ROWS) encode();
+  };
+  const held: { texts: Cells; block: Block }[] = [];
+  const heldBytes = (): number =>
+    held.reduce(
+      (sum, { block }) =>
+        sum + block.rows * (8 * expected.columns.length + 64 * keep.length) + block.margins.byteLength,
+      0,
+    );
+  async function* finishHeld(): AsyncGenerator<Uint8Array> {
+    if (held.length > 0) await model.addParts(held.map(({ block }) => block));
+    for (const { texts, block } of held.splice(0)) {
+      finish(texts, block);
+      yield* ready.splice(0);
+    }
+  }
   const reading: RowReading = {
     columns: expected.columns,
     open(index) {
@@ -56,16 +81,20 @@ export async function predictUnit(place: Workplace, job: string, unit: number): 
         screen: (batch) => scorer.read(batch, features),
         visit(batch) {
           const texts = kept.map((column) => Array.from({ length: batch.rows }, (_, row) => batch.text(column, row)));
-          waiting.batches.push([...texts, ...scorer.score(scorer.read(batch, features, scored.unseen), batch.rows)]);
-          waiting.rows += batch.rows;
-          if (!isColumnar || waiting.rows >= ROW_GROUP_ROWS) encode();
+          const columns = scorer.read(batch, features, scored.unseen);
+          const block = { columns, rows: batch.rows, margins: scorer.margins(columns, batch.rows) };
+          if (model.file.parts) held.push({ texts, block });
+          else finish(texts, block);
         },
       };
     },
   };
   async function* chunks(): AsyncGenerator<Uint8Array> {
-    for await (const _piece of readPieces(place, job, unit, reading, scored.skipped))
+    for await (const _piece of readPieces(place, job, unit, reading, scored.skipped)) {
+      if (heldBytes() >= Math.min(BLOCK_BYTES, capacity.memory / (4 * capacity.threads))) yield* finishHeld();
       yield Buffer.concat(ready.splice(0));
+    }
+    yield* finishHeld();
     if (waiting.rows > 0) encode();
     yield* ready;
   }

@@ -4,6 +4,7 @@ import { toModelNodes } from "../../learn/tree.js";
 import { type Feature, FORMAT_VERSION, type ModelFile } from "../../model/format.js";
 import { importanceOf } from "../../model/importance.js";
 import { compareText } from "../../table/text-order.js";
+import { BOOSTING_ONLY } from "./algorithm-options.js";
 import { joinSchemas } from "./initial-model.js";
 import type { TrainPlan } from "./plan.js";
 import type { Study } from "./study.js";
@@ -14,14 +15,14 @@ export function schemaOf(features: readonly BinnedFeature[]): Feature[] {
     .sort((a, b) => compareText(a.name, b.name));
 }
 
-export function assembleModel(
+export type Trees = Pick<ModelFile, "trees" | "importance" | "parts"> & Partial<Pick<ModelFile, "features">>;
+
+export function boostedTrees(
   plan: TrainPlan,
-  { problem, classes, label }: Study,
+  { problem }: Study,
   rounds: readonly Round[],
   initial: ModelFile | undefined,
-): ModelFile {
-  // What is only reported, or stands elsewhere in the model, is left out.
-  const { task: _task, objective: _objective, metrics: _metrics, ...options } = plan.learning;
+): Trees {
   const own = schemaOf(problem.features);
   const { features, trees: earlier } = initial ? joinSchemas(initial, plan, own) : { features: own, trees: [] };
   const trees = [
@@ -30,18 +31,29 @@ export function assembleModel(
       round.trees.map((tree, output) => ({ output, nodes: toModelNodes(tree, problem.features) })),
     ),
   ];
+  return { features, trees, importance: importanceOf({ features, trees }) };
+}
+
+export function assembleModel(plan: TrainPlan, { problem, classes, label }: Study, trees: Trees): ModelFile {
+  // What is only reported, stands elsewhere in the model or belongs to another algorithm is left out.
+  const unsaid = [
+    "algorithm",
+    "task",
+    "objective",
+    "metrics",
+    ...(problem.forest ? Object.keys(BOOSTING_ONLY) : ["replacement"]),
+  ];
   return {
     formatVersion: FORMAT_VERSION,
-    algorithm: "boosting",
+    algorithm: plan.learning.algorithm,
     task: classes ? "classification" : "regression",
     objective: problem.objective,
     label,
     classes,
     missing: plan.reading.missing,
-    options,
-    baseMargins: problem.baseMargins,
-    features,
-    importance: importanceOf({ features, trees }),
-    trees,
+    options: Object.fromEntries(Object.entries(plan.learning).filter(([name]) => !unsaid.includes(name))),
+    baseMargins: problem.forest ? problem.baseMargins.map(() => 0) : problem.baseMargins,
+    features: schemaOf(problem.features),
+    ...trees,
   };
 }

@@ -29,6 +29,7 @@ import type { TrainPlan } from "./plan.js";
 import { poseProblem } from "./pose-problem.js";
 import { type Profile, profileAddress, readRecount, recountAddress } from "./profile-step.js";
 import { rolesOf } from "./roles.js";
+import { encodedBins } from "./settle-options.js";
 import { type Study, studyAddress } from "./study.js";
 
 interface Profiles {
@@ -70,7 +71,7 @@ async function mergeProfiles(
 function binColumn(
   kernels: Kernels,
   { profile, samples }: Profiles["columns"][number],
-  { maxBins, binning }: LearningOptions,
+  learning: LearningOptions,
   earlier?: BinnedFeature["type"],
 ): BinnedFeature {
   // A column without any value has no type of its own.
@@ -87,7 +88,11 @@ function binColumn(
       end += sample.byteLength;
     }
     kernels.call.sortDoubles(values, size, spare);
-    return { name, type, cuts: chooseCuts(kernels.f64(values, size), valueBinsFor(maxBins), binning) };
+    return {
+      name,
+      type,
+      cuts: chooseCuts(kernels.f64(values, size), valueBinsFor(encodedBins(learning)), learning.binning),
+    };
   });
 }
 

@@ -1,13 +1,16 @@
 import type { Kernels } from "../../kernels/kernels.js";
+import { ownUnits } from "../../learn/forest/forest-pass.js";
 import { bytesPerRow } from "../../learn/partition-learner.js";
 import { addHistograms, addMeasures, type Measures, NO_MEASURES, type PassResult } from "../../learn/pass.js";
-import { type Problem, planesPerTree, treesPerRound } from "../../learn/problem.js";
-import { type Capacity, MIB, unitsOf } from "../capacity.js";
+import { planesPerTree, treesPerRound } from "../../learn/problem.js";
+import { type AnyPass, resultBytes } from "../../learn/trainer.js";
+import { MIB, unitsOf } from "../capacity.js";
 import type { Position } from "../cursor.js";
 import { pack, unpack } from "../envelope.js";
 import { PACE, patienceFor, scanSeconds } from "../pace.js";
-import type { Layout } from "../scan/layout.js";
 import { within } from "../store.js";
+import { batchingFor, growingSeconds, shapeOf } from "./forest/batching.js";
+import type { JobView } from "./job-view.js";
 
 // What the reducer and the lanes leave for each other in the store.
 
@@ -22,25 +25,46 @@ export const SHIFT_BYTES = 8192 * MIB;
 /** Margins are saved every so many rounds, which bounds what a cold lane replays. */
 export const CHECKPOINT_ROUNDS = 10;
 
+/** The partitions, or what a forest's pass deals out in their place. */
+export function unitCount({ layout }: JobView, pass: AnyPass): number {
+  return ("task" in pass ? ownUnits(pass) : undefined) ?? layout.partitions.length;
+}
+
 /**
- * A lane's partitions as shifts, each with a list for every thread. A shift yields one result, so a lane
- * that runs out of time can hand back between two. Mostly there is only one.
+ * A lane's units as shifts, each with a list for every thread. A shift yields one result, so a lane that runs out of
+ * time can hand back between two. Mostly there is only one, and always if each unit stores its own work.
  */
-export function shiftsOf(capacity: Capacity, layout: Layout, problem: Problem, lane: number): number[][][] {
-  const byThread = unitsOf(capacity, layout.partitions.length, lane);
-  const largest = layout.partitions.reduce((most, { rows }) => Math.max(most, rows), 0) * bytesPerRow(problem);
-  const size = Math.max(1, Math.floor(SHIFT_BYTES / (largest * capacity.threads)));
+export function shiftsOf(view: JobView, pass: AnyPass, lane: number): number[][][] {
+  const { plan, layout, problem } = view;
+  const byThread = unitsOf(plan.capacity, unitCount(view, pass), lane);
+  if ("task" in pass && pass.task !== "histograms") return [byThread];
+  const rowBytes =
+    bytesPerRow(problem) + ("task" in pass ? pass.routes.length * (problem.settings.nodeFeatures + 16) : 0);
+  const largest = layout.partitions.reduce((most, { rows }) => Math.max(most, rows), 0) * rowBytes;
+  const size = Math.max(1, Math.floor(SHIFT_BYTES / (largest * plan.capacity.threads)));
   return Array.from({ length: Math.ceil(byThread[0].length / size) }, (_, shift) =>
     byThread.map((units) => units.slice(shift * size, (shift + 1) * size)),
   );
 }
 
 /** Allows for the worst that is still healthy: a cold lane that reads its partitions and replays to the pass. */
-export function passPatience(capacity: Capacity, layout: Layout, problem: Problem, histogramBytes: number): number {
-  const rows = (layout.rows.data + layout.rows.validation) / Math.min(capacity.lanes, layout.partitions.length);
+export function passPatience(view: JobView, pass: AnyPass): number {
+  const { plan, layout, problem } = view;
+  const { capacity } = plan;
+  const allRows = layout.rows.data + layout.rows.validation;
+  const lanes = Math.min(capacity.lanes, unitCount(view, pass));
+  const rows = allRows / lanes;
+  const bytes = rows * (problem.features.length + 16) + resultBytes(problem, pass);
+  if (problem.forest) {
+    // No pass does more than to grow its share of the batch, or to move all its rows.
+    const shape = shapeOf(view);
+    const trees = Math.min(shape.trees, batchingFor(plan, shape).treeBatch);
+    return patienceFor(
+      Math.max(1, trees / lanes) * (growingSeconds(shape, allRows) + (lanes * bytes) / PACE.networkBytesPerSecond),
+    );
+  }
   const work =
     scanSeconds(capacity, rows, problem.features.length) + CHECKPOINT_ROUNDS * scanSeconds(capacity, rows, 0);
-  const bytes = rows * (problem.features.length + 16) + histogramBytes;
   return patienceFor(treesPerRound(problem) * planesPerTree(problem) * work + bytes / PACE.networkBytesPerSecond);
 }
 

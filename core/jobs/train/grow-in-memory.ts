@@ -1,12 +1,13 @@
-import type { Losses, Round } from "../../learn/booster.js";
-import type { Pass, PassResult } from "../../learn/pass.js";
+import type { PassResult } from "../../learn/pass.js";
+import type { AnyPass, AnyRound } from "../../learn/trainer.js";
 import { unitsOf } from "../capacity.js";
-import { readLayout } from "../scan/layout.js";
-import { readPlan } from "../scan/scan-plan.js";
 import type { Workplace } from "../workplace.js";
+import { unitCount } from "./exchange.js";
+import { discardAfter } from "./forest/forest-worker.js";
+import { readJob } from "./job-view.js";
 import { appendRounds, Journal } from "./journal.js";
-import type { TrainPlan } from "./plan.js";
-import { resumeBooster } from "./reducer.js";
+import { resumeTrainer } from "./reducer.js";
+import { type RoundReport, reportsOf } from "./round-report.js";
 
 const CHECKPOINT_MS = 1000;
 /** Checkpoints are spaced so that they take at most one part in so many of the time. */
@@ -17,11 +18,14 @@ export interface GrowthWatcher {
   readonly deadline: number;
   /** Runs between passes, and may throw to stop the job. */
   pause?(): Promise<void>;
-  onLosses?(rounds: number, losses: Losses): void;
+  /** For each round but the last, whose figures come from Evaluate. */
+  onRound?(report: RoundReport): void;
+  /** While the tops of a forest's trees grow. */
+  onLevel?(progress: { readonly trees: number; readonly level: number; readonly nodes: number }): void;
 }
 
 /** One lane's results for a pass, by thread. */
-export type Answer = (byThread: readonly number[][], pass: Pass, saveMargins: boolean) => Promise<PassResult[]>;
+type Answer = (byThread: readonly number[][], pass: AnyPass, saveMargins: boolean) => Promise<PassResult[]>;
 
 /** Grows rounds into the journal on a single lane: the same passes, with the histograms kept out of the store. */
 export async function growInMemory(
@@ -30,39 +34,42 @@ export async function growInMemory(
   answer: Answer,
   watcher: GrowthWatcher,
 ): Promise<void> {
-  const plan = await readPlan<TrainPlan>(place, job);
-  const units = unitsOf(plan.capacity, (await readLayout(place, job)).partitions.length, 0);
-  const booster = await resumeBooster(place, job, await Journal.open(place.store, plan.journal));
-  let unsaved: Round[] = [];
+  const view = await readJob(place, job);
+  const { plan } = view;
+  const trainer = await resumeTrainer(place, job, await Journal.open(place.store, plan));
+  let unsaved: AnyRound[] = [];
   const saveRounds = async (): Promise<void> => {
-    await appendRounds(place.store, plan.journal, booster.round - unsaved.length, unsaved);
+    await appendRounds(place.store, plan.journal, trainer.round - unsaved.length, unsaved);
     unsaved = [];
   };
 
   let roundsDue = performance.now() + CHECKPOINT_MS;
   let marginsDue = roundsDue;
   let plainOpeningMs = 0;
-  let reported = booster.round - 1;
   try {
-    while (!booster.finished) {
+    while (!trainer.finished) {
       await watcher.pause?.();
-      const pass = booster.nextPass();
+      const pass = trainer.nextPass();
       const started = performance.now();
-      const saveMargins = pass.opening && started >= marginsDue;
+      const opening = !("task" in pass) && pass.opening;
+      const saveMargins = opening && started >= marginsDue;
       // Margins are never saved ahead of the trees that they hold.
-      if (saveMargins || (pass.opening && started >= roundsDue)) {
+      if (saveMargins || "task" in pass || (opening && started >= roundsDue)) {
         await saveRounds();
         roundsDue = started + CHECKPOINT_MS;
       }
-      const round = booster.absorb(await answer(units, pass, saveMargins));
-      if (round) unsaved.push(round);
+      const rounds = trainer.absorb(await answer(unitsOf(plan.capacity, unitCount(view, pass), 0), pass, saveMargins));
+      for (const round of rounds) unsaved.push(round);
+      if ("task" in pass && !plan.capacity.remote) await discardAfter(place.store, job, pass);
 
       const took = performance.now() - started;
       if (saveMargins) marginsDue = started + Math.max(CHECKPOINT_MS, WORK_PER_CHECKPOINT * (took - plainOpeningMs));
-      else if (pass.opening) plainOpeningMs = took;
-      if (pass.round > reported && pass.round > 0) watcher.onLosses?.(pass.round, booster.latest.losses as Losses);
-      reported = pass.round;
-      if (round && Date.now() > watcher.deadline) return;
+      else if (opening) plainOpeningMs = took;
+      for (const report of reportsOf(pass.round, rounds))
+        if (report.round < plan.learning.trees) watcher.onRound?.(report);
+      if ("requests" in pass && "task" in pass)
+        watcher.onLevel?.({ trees: trainer.round, level: trainer.level, nodes: trainer.latest.nodes ?? 0 });
+      if (rounds.length > 0 && Date.now() > watcher.deadline) return;
     }
   } finally {
     await saveRounds();

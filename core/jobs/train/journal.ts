@@ -1,10 +1,12 @@
-import type { Round } from "../../learn/booster.js";
+import type { AnyRound } from "../../learn/trainer.js";
 import { fromJson, toJson } from "../envelope.js";
 import { readAhead } from "../read-ahead.js";
 import { IMMUTABLE, MissingObject, type Store, within } from "../store.js";
 
 // Finished rounds are objects named `v1-FIRST-END.json`. They may overlap, since a round is the same
-// whoever wrote it.
+// whoever wrote it. A forest's round is one tree, whose bytes are an object of their own.
+
+export const treeAddress = (journal: string, tree: number): string => within(journal, `v1-tree-${tree}`);
 
 interface Stretch {
   readonly address: string;
@@ -16,7 +18,7 @@ export async function appendRounds(
   store: Store,
   journal: string,
   first: number,
-  rounds: readonly Round[],
+  rounds: readonly AnyRound[],
 ): Promise<void> {
   if (rounds.length > 0)
     await store.write(within(journal, `v1-${first}-${first + rounds.length}.json`), toJson(rounds), IMMUTABLE);
@@ -28,10 +30,17 @@ export class Journal {
     private readonly store: Store,
     private readonly folder: string,
     private readonly stretches: readonly Stretch[],
+    private readonly trees: number,
   ) {}
 
-  static async open(store: Store, folder: string): Promise<Journal> {
-    const stretches = (await store.list(folder)).flatMap(({ address }) => {
+  static async open(
+    store: Store,
+    { journal: folder, learning }: { journal: string; learning: { algorithm: string } },
+  ): Promise<Journal> {
+    const addresses = new Set((await store.list(folder)).map(({ address }) => address));
+    let trees = 0;
+    while (addresses.has(treeAddress(folder, trees))) trees++;
+    const stretches = [...addresses].flatMap((address) => {
       const name = /\/v1-(\d+)-(\d+)\.json$/.exec(address);
       return name ? [{ address, first: Number(name[1]), end: Number(name[2]) }] : [];
     });
@@ -39,15 +48,19 @@ export class Journal {
       store,
       folder,
       stretches.sort((a, b) => a.first - b.first),
+      learning.algorithm === "boosting" ? Number.POSITIVE_INFINITY : trees,
     );
   }
 
   /** How many rounds there are from the first, without a gap. */
   get length(): number {
-    return this.stretches.reduce((length, { first, end }) => (first <= length ? Math.max(length, end) : length), 0);
+    return Math.min(
+      this.trees,
+      this.stretches.reduce((length, { first, end }) => (first <= length ? Math.max(length, end) : length), 0),
+    );
   }
 
-  async read(first: number, end: number): Promise<Round[]> {
+  async read<Round extends AnyRound>(first: number, end: number): Promise<Round[]> {
     const needed = this.stretches.filter((stretch) => stretch.first < end && stretch.end > first);
     const rounds: Round[] = [];
     const loads = readAhead(needed, 32, async (stretch) => ({

@@ -5,13 +5,20 @@ import { capacityFor, type Engine } from "../capacity.js";
 import type { Cursor } from "../cursor.js";
 import { keyOf, sha256, toJson, toText } from "../envelope.js";
 import { readModelText } from "../model-folder.js";
-import { type ColumnOptions, columnOptions, learningOptions, readingOptions, type TrainJob } from "../options.js";
+import {
+  type BatchingOptions,
+  batchingOptions,
+  type ColumnOptions,
+  columnOptions,
+  learningOptions,
+  readingOptions,
+  type TrainJob,
+} from "../options.js";
 import { listInputs } from "../scan/inputs.js";
 import { readColumnWeights, resolveReading } from "../scan/reading-options.js";
 import { planAddress, planScan, type ScanPlan, startIndex } from "../scan/scan-plan.js";
 import { readIfPresent, type Store, within } from "../store.js";
 import { initialModelAddress } from "./initial-model.js";
-import { Journal } from "./journal.js";
 import { type SettledOptions, settleOptions } from "./settle-options.js";
 
 export interface TrainPlan extends ScanPlan {
@@ -20,6 +27,7 @@ export interface TrainPlan extends ScanPlan {
   readonly validation?: string;
   readonly columns: ColumnOptions;
   readonly learning: SettledOptions;
+  readonly batching: BatchingOptions;
   /** From a feature-weights file. */
   readonly columnWeights?: readonly number[];
   /** Of the model to continue from. */
@@ -67,7 +75,17 @@ export async function draftPlan(store: Store, engine: Engine, options: TrainJob)
   const shaping = { reading, columns, learning, columnWeights, initialHash: initialText && sha256(initialText.text) };
   const journal = within(engine.work, "trees", keyOf(scan.files, shaping));
   return {
-    plan: { kind: "train", ...scan, ...shaping, expected, data, validation, journal, work: engine.work },
+    plan: {
+      kind: "train",
+      ...scan,
+      ...shaping,
+      batching: batchingOptions(options),
+      expected,
+      data,
+      validation,
+      journal,
+      work: engine.work,
+    },
     initial,
   };
 }
@@ -87,7 +105,7 @@ export async function startTraining(
   const pointer = unfinishedAddress(engine.work, output);
   const stored = await readIfPresent(store, pointer);
   const earlier = stored ? toText(stored) : plan.journal;
-  const hasRounds = async (folder: string): Promise<boolean> => (await Journal.open(store, folder)).length > 0;
+  const hasRounds = async (folder: string): Promise<boolean> => (await store.list(folder)).length > 0;
   const changed = earlier !== plan.journal && (await hasRounds(earlier)) && !(await hasRounds(plan.journal));
   if (initial) await store.write(initialModelAddress(job), toJson(initial));
   await store.write(planAddress(job), toJson(plan));

@@ -1,6 +1,7 @@
 import { type BinnedFeature, inContentOrder } from "../../bins/features.js";
 import { InputError, quote, quoteList } from "../../errors.js";
 import type { Kernels } from "../../kernels/kernels.js";
+import { forestUnits } from "../../learn/forest/units.js";
 import { layoutsOf } from "../../learn/histogram-layout.js";
 import { type LabelSummary, OBJECTIVES, startingPoint } from "../../learn/objectives.js";
 import { bytesPerRow } from "../../learn/partition-learner.js";
@@ -12,6 +13,7 @@ import { toClass } from "../../table/values.js";
 import { histogramBudget, MIB } from "../capacity.js";
 import type { Layout } from "../scan/layout.js";
 import { checkPartitionSize } from "../scan/partitioning.js";
+import { batchingFor, growingBytes, shapeOf } from "./forest/batching.js";
 import type { TrainPlan } from "./plan.js";
 import { metricsFor, objectiveFor, parameterOf, settingsFor } from "./settle-options.js";
 
@@ -111,7 +113,7 @@ function byFeature(
 
 function checkFit(plan: TrainPlan, layout: Layout, problem: Problem): void {
   const { bytes } = layoutsOf(problem, 0)[0];
-  const budget = histogramBudget(plan.capacity);
+  const budget = histogramBudget(plan);
   if (hasVectorLeaves(problem) && bytes > budget) {
     const form = `With multiclass ${plan.learning.multiclass}, ${problem.baseMargins.length} classes need ${planesPerTree(problem)} sums in each bin`;
     const sizes = `${Math.ceil(bytes / MIB)} MiB for one node's histogram, of ${Math.floor(budget / MIB)} available`;
@@ -120,6 +122,22 @@ function checkFit(plan: TrainPlan, layout: Layout, problem: Problem): void {
     );
   }
   for (const partition of layout.partitions) checkPartitionSize(plan, partition, bytesPerRow(problem));
+}
+
+function checkForestFit(plan: TrainPlan, layout: Layout, problem: Problem): void {
+  const shape = shapeOf({ layout, problem });
+  const bytes = growingBytes(shape, Math.min(shape.rows, batchingFor(plan, shape).subtreeRows));
+  const room = Math.min(
+    3072 * MIB,
+    plan.capacity.remote ? plan.capacity.memory / plan.capacity.threads : Number.POSITIVE_INFINITY,
+  );
+  if (plan.batching.subtreeRows !== "auto" && bytes > room)
+    throw new InputError(
+      `A sub-tree would need ${Math.ceil(bytes / MIB)} MiB of a thread's ${Math.floor(room / MIB)}. Lower subtreeRows.`,
+    );
+  // For the length of a pass, a row also has its statistics, its place in a list and its votes.
+  for (const partition of layout.partitions)
+    checkPartitionSize(plan, partition, bytesPerRow(problem) + 32 + 8 * problem.baseMargins.length);
 }
 
 /** Joins the options and the findings into what the learner needs, or refuses what cannot be done. */
@@ -136,10 +154,10 @@ export function poseProblem(kernels: Kernels, plan: TrainPlan, layout: Layout, f
   const start = startingPoint(kernels, objective, parameter, labels, initial?.baseMargins ?? quantile);
   const features = inContentOrder(findings.features);
   const problem: Problem = {
-    settings: settingsFor(learning, objective),
+    settings: settingsFor(learning, objective, features.length),
     objective,
     parameter,
-    metrics: metricsFor(learning, objective, classes !== undefined),
+    metrics: metricsFor(learning, objective, classes),
     features,
     ...byFeature(plan, layout, features, start.baseMargins.length),
     classWeights,
@@ -155,6 +173,11 @@ export function poseProblem(kernels: Kernels, plan: TrainPlan, layout: Layout, f
     earlierRounds: initial?.trees.filter(({ output }) => output === 0).length,
     ...start,
   };
-  checkFit(plan, layout, problem);
-  return problem;
+  if (learning.algorithm === "boosting") {
+    checkFit(plan, layout, problem);
+    return problem;
+  }
+  const forest = { ...problem, forest: forestUnits(labels, problem) };
+  checkForestFit(plan, layout, forest);
+  return forest;
 }

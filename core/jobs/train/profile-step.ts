@@ -18,6 +18,7 @@ import { type LabelProfile, LabelProfiler } from "./label-profile.js";
 import { readLabels, readWeights, requireLabels } from "./labels.js";
 import type { TrainPlan } from "./plan.js";
 import { rolesOf } from "./roles.js";
+import { encodedBins } from "./settle-options.js";
 
 /** Stored with an attachment for each feature: its sampled numbers. A last one has the sampled labels and their weights. */
 export interface Profile {
@@ -58,10 +59,9 @@ export async function profileUnit(
   const asText = new Set([...categorical, ...inherited, ...recount.text]);
   const {
     seed,
-    maxBins,
     validationFraction,
     objective,
-    binSampleRows = sampleSize(names.length, maxBins),
+    binSampleRows = sampleSize(names.length, encodedBins(plan.learning)),
   } = plan.learning;
   const sampled = drawRows(
     place.kernels,

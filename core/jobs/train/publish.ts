@@ -1,4 +1,3 @@
-import type { Losses } from "../../learn/booster.js";
 import { OBJECTIVES } from "../../learn/objectives.js";
 import { formatModel, type ModelFile } from "../../model/format.js";
 import { type Call, type Cursor, resultAddress } from "../cursor.js";
@@ -7,19 +6,17 @@ import { commitModel } from "../model-folder.js";
 import { readAhead } from "../read-ahead.js";
 import type { ReadingFile } from "../reading-file.js";
 import { addSkipped, noSkippedRows, type SkippedRows, skippedWarnings } from "../scan/bad-rows.js";
-import { type DialectSummary, describeDialects, type Layout, readLayout } from "../scan/layout.js";
-import { readPlan } from "../scan/scan-plan.js";
+import { type DialectSummary, describeDialects, type Layout } from "../scan/layout.js";
 import { unseenWarnings } from "../unseen.js";
 import { dollarsFor, type Usage } from "../usage.js";
 import type { Workplace } from "../workplace.js";
 import { assembleModel } from "./assemble-model.js";
 import { type ValidationNote, validationNoteAddress } from "./encode-step.js";
-import { readInitialModel } from "./initial-model.js";
-import { Journal } from "./journal.js";
+import { readJob } from "./job-view.js";
+import { outcomeOf } from "./outcome.js";
 import { type TrainPlan, unfinishedAddress } from "./plan.js";
-import { absorbResults } from "./reducer.js";
 import { rolesOf } from "./roles.js";
-import { type RoundReport, roundReport } from "./round-report.js";
+import type { RoundReport } from "./round-report.js";
 import { type ColumnSummary, readStudy, type Study } from "./study.js";
 
 /** The contents of `run.json`: how a model came about. */
@@ -27,12 +24,15 @@ export interface TrainResult {
   /** The SHA-256 of the `model.json` that this describes. */
   readonly modelHash: string;
   readonly output: string;
+  readonly algorithm: ModelFile["algorithm"];
   readonly task: ModelFile["task"];
   readonly classes?: readonly string[];
   readonly rows: number;
   readonly validationRows: number;
-  /** That this run added to the model. */
+  /** That this run added to the model. In a forest, each is a tree. */
   readonly rounds: number;
+  /** Of a forest or a single tree. */
+  readonly nodes?: number;
   /** By the monitored validation metric. */
   readonly bestRound?: number;
   readonly stoppedEarly: boolean;
@@ -40,6 +40,8 @@ export interface TrainResult {
   readonly metric: string;
   readonly trainingLoss: number | null;
   readonly validationLoss: number | null;
+  /** Of a forest, in place of `trainingLoss`: each row is scored by the trees that did not draw it. */
+  readonly outOfBagLoss?: number | null;
   readonly metrics?: RoundReport["metrics"];
   readonly warnings: readonly string[];
   readonly seconds: number;
@@ -52,8 +54,8 @@ export interface TrainResult {
   readonly skippedValidationRows: SkippedRows;
   readonly dialects: readonly DialectSummary[];
   readonly columns: readonly ColumnSummary[];
-  /** After each round. */
-  readonly history: readonly (RoundReport & { readonly learningRate: number })[];
+  /** After each round. A forest of more than 100 trees is measured about 100 times. */
+  readonly history: readonly (RoundReport & { readonly learningRate?: number })[];
 }
 
 async function validationNotes(
@@ -94,19 +96,14 @@ function readingFile(plan: TrainPlan, layout: Layout, study: Study, modelHash: s
 /** Publish: takes the final losses from Evaluate, and writes the model's folder. */
 export async function publish(place: Workplace, cursor: Cursor, call: Call): Promise<Cursor> {
   const { job, output } = cursor;
-  const plan = await readPlan<TrainPlan>(place, job);
-  const layout = await readLayout(place, job);
+  const view = await readJob(place, job);
+  const { plan, layout } = view;
   const study = await readStudy(place, job);
-  const { losses, schedule } = (await absorbResults(place, cursor)).booster.latest;
-  const journal = await (await Journal.open(place.store, plan.journal)).read(0, cursor.position.round);
-  const grown = journal.filter(({ trees }) => trees.length > 0);
-  const history = grown.map((round, at) => ({
-    ...roundReport(at + 1, at + 1 < grown.length ? grown[at + 1].lossesBefore : (losses as Losses)),
-    learningRate: round.schedule.learningRate,
-  }));
-  const rounds = grown.slice(0, plan.learning.keepBest ? schedule.best?.rounds : undefined);
-  const { trainingLoss, validationLoss, metrics } = history[rounds.length - 1];
-  const model = assembleModel(plan, study, rounds, await readInitialModel(place, job, plan));
+  const outcome = await outcomeOf(place, view, cursor, call);
+  if (typeof outcome === "number") return { ...cursor, lanes: [], draft: { id: "", parts: outcome } };
+  const { history, kept, bestRound, restoreParts } = outcome;
+  const { round: rounds, nodes, trainingLoss, validationLoss, outOfBagLoss, metrics } = kept;
+  const model = assembleModel(plan, study, outcome.trees);
   const text = formatModel(model);
   const modelHash = sha256(text);
   const { notes, skipped } = await validationNotes(place, job, layout, study);
@@ -115,16 +112,19 @@ export async function publish(place: Workplace, cursor: Cursor, call: Call): Pro
   const run: TrainResult = {
     modelHash,
     output,
+    algorithm: model.algorithm,
     task: model.task,
     classes: model.classes,
     rows: study.problem.rows,
     validationRows: layout.rows.validation - skipped.count + study.heldOut,
-    rounds: rounds.length,
-    bestRound: schedule.best?.rounds,
-    stoppedEarly: grown.length < plan.learning.trees,
+    rounds,
+    nodes,
+    bestRound,
+    stoppedEarly: history[history.length - 1].round < plan.learning.trees,
     metric: OBJECTIVES[model.objective].lossName,
     trainingLoss,
     validationLoss,
+    outOfBagLoss,
     metrics,
     warnings: [...layout.warnings, ...study.warnings, ...notes],
     seconds: (Date.now() - cursor.startedAt) / 1000,
@@ -139,14 +139,15 @@ export async function publish(place: Workplace, cursor: Cursor, call: Call): Pro
     history,
   };
   const reading = readingFile(plan, layout, study, modelHash);
-  await commitModel(place.store, output, text, { "reading.json": reading, "run.json": run });
+  await commitModel(place.store, output, text, { "reading.json": reading, "run.json": run }, restoreParts);
   await place.store.write(resultAddress(job), toJson(run));
   await place.store.remove(unfinishedAddress(plan.work, output));
   const progress = {
-    round: rounds.length,
+    round: rounds,
     of: plan.learning.trees,
     level: 0,
-    loss: validationLoss ?? trainingLoss,
+    loss: validationLoss ?? outOfBagLoss ?? trainingLoss,
+    nodes,
   };
-  return { ...cursor, next: "Done", lanes: [], notes, progress };
+  return { ...cursor, next: "Done", lanes: [], draft: undefined, notes, progress };
 }

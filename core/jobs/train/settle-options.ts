@@ -1,11 +1,14 @@
 import { InputError, quote, quoteList } from "../../errors.js";
 import type { MetricName } from "../../learn/metrics.js";
 import type { LearningSettings } from "../../learn/problem.js";
-import type { ModelFile, ObjectiveName } from "../../model/format.js";
+import { isImpurity, type ModelFile, type ObjectiveName } from "../../model/format.js";
 import type { LearningOptions } from "../options.js";
+import { type AlgorithmDefaults, settleAlgorithm } from "./algorithm-options.js";
 
 /** The learning options with the defaults that depend on one another. */
-export type SettledOptions = LearningOptions & Pick<LearningSettings, "growth"> & { readonly keepBest: boolean };
+export type SettledOptions = LearningOptions &
+  AlgorithmDefaults &
+  Pick<LearningSettings, "growth"> & { readonly keepBest: boolean };
 
 function refuse(holds: unknown, message: string): void {
   if (holds) throw new InputError(message);
@@ -13,10 +16,11 @@ function refuse(holds: unknown, message: string): void {
 
 /** Refuses options that contradict each other, and settles what needs no data. */
 export function settleOptions(
-  options: LearningOptions,
+  given: LearningOptions,
   hasValidationSet: boolean,
   initial: ModelFile | undefined,
 ): SettledOptions {
+  const options = settleAlgorithm(given, initial);
   const { earlyStopping, plateauPatience, validationFraction, multiclass, task } = options;
   refuse(hasValidationSet && validationFraction, "Options validation and validationFraction cannot both be given.");
   for (const name of ["earlyStopping", "plateauPatience", "keepBest"] as const) {
@@ -42,11 +46,19 @@ export function settleOptions(
     refuse(options[name] !== undefined && objective !== owner, `Option ${name} needs the objective ${owner}.`);
   }
   const implied =
-    objective === "auto" || objective === "logistic" ? task : objective === "softmax" ? "classification" : "regression";
+    objective === "auto" || objective === "logistic"
+      ? task
+      : objective === "softmax" || isImpurity(objective)
+        ? "classification"
+        : "regression";
   refuse(task !== "auto" && task !== implied, `The objective ${objective} is not for ${task}.`);
   refuse(
     multiclass === "full" && options.l1 > 0,
     "Option l1 has no closed form with the full hessian. Use multiclass diagonal, or l2.",
+  );
+  refuse(
+    options.nodeFeatures && options.nodeFeatureSample,
+    "Options nodeFeatures and nodeFeatureSample cannot both be given.",
   );
   const both = options.increasing.find((name) => options.decreasing.includes(name));
   refuse(both !== undefined, `Feature ${quote(both ?? "")} cannot be both increasing and decreasing.`);
@@ -62,18 +74,22 @@ export function settleOptions(
     quantile: inherited("quantile"),
     tweediePower: inherited("tweediePower"),
     growth,
-    maxDepth: options.maxDepth ?? (growth === "level" ? 6 : undefined),
+    maxDepth: options.maxDepth ?? (growth === "level" && options.algorithm !== "forest" ? 6 : undefined),
     maxLeaves: options.maxLeaves ?? (growth === "leaf" ? 31 : undefined),
     keepBest: options.keepBest ?? (earlyStopping ?? plateauPatience) !== undefined,
   };
 }
 
-export function objectiveFor({ objective }: SettledOptions, classes: readonly string[] | undefined): ObjectiveName {
+export function objectiveFor(
+  { objective, algorithm }: SettledOptions,
+  classes: readonly string[] | undefined,
+): ObjectiveName {
   refuse(
     objective === "logistic" && classes && classes.length > 2,
     `The objective logistic is for two classes, and the label has ${quoteList(classes ?? [])}.`,
   );
-  return objective !== "auto" ? objective : !classes ? "squared" : classes.length === 2 ? "logistic" : "softmax";
+  if (objective !== "auto" || !classes) return objective === "auto" ? "squared" : objective;
+  return algorithm !== "boosting" ? "entropy" : classes.length === 2 ? "logistic" : "softmax";
 }
 
 /** Absolute loss is refitted to the median. */
@@ -87,18 +103,20 @@ export function parameterOf(
 export function metricsFor(
   { metrics, monitor }: SettledOptions,
   objective: ObjectiveName,
-  classifies: boolean,
+  classes: readonly string[] | undefined,
 ): MetricName[] {
-  const isLogLoss = objective === "logistic" || objective === "softmax";
+  const classifies = classes !== undefined;
+  const hasOneOutput = objective !== "softmax" && !isImpurity(objective);
+  const isLogLoss = objective === "logistic" || !hasOneOutput;
   const needs: Record<MetricName, [holds: boolean, what: string]> = {
     loss: [true, ""],
-    rmse: [objective !== "softmax", "one output"],
-    mae: [objective !== "softmax", "one output"],
+    rmse: [hasOneOutput, "one output"],
+    mae: [hasOneOutput, "one output"],
     error: [classifies, "classes"],
     accuracy: [classifies, "classes"],
     logLoss: [isLogLoss, "probabilities"],
     crossEntropy: [isLogLoss, "probabilities"],
-    auc: [classifies && objective === "logistic", "two classes"],
+    auc: [classes?.length === 2 && objective !== "softmax", "two classes"],
   };
   const all = [...new Set(["loss", ...metrics, monitor] as const)];
   for (const metric of all)
@@ -109,10 +127,36 @@ export function metricsFor(
   return all;
 }
 
-export function settingsFor(options: SettledOptions, objective: ObjectiveName): LearningSettings {
+/** How many bins the data is encoded with. */
+export const encodedBins = ({ nodeQuantiles, maxBins }: LearningOptions): number => (nodeQuantiles ? 65536 : maxBins);
+
+/** How many of a tree's features each node draws. */
+export function nodeFeaturesFor(options: SettledOptions, features: number, classifies: boolean): number {
+  const { algorithm, nodeFeatures, nodeFeatureSample } = options;
+  const available = Math.max(1, Math.round(options.featureSample * features));
+  const usual = algorithm !== "forest" ? available : Math.ceil(classifies ? Math.sqrt(available) : available / 3);
+  return Math.min(
+    available,
+    nodeFeatures ?? (nodeFeatureSample ? Math.max(1, Math.round(nodeFeatureSample * available)) : usual),
+  );
+}
+
+export function settingsFor(options: SettledOptions, objective: ObjectiveName, features: number): LearningSettings {
   const {
     minLeafHessian = objective === "logistic" || objective === "softmax" ? 1e-3 : 0,
     minCategoryRows = Math.ceil(options.minLeafRows / 2),
+    minSplitRows = options.algorithm === "forest" && objective === "squared" ? 10 : 2,
   } = options;
-  return { ...options, minLeafHessian, minCategoryRows };
+  refuse(
+    isImpurity(objective) && options.l2 > 0,
+    "Option l2 shrinks a leaf's number, and these leaves hold shares of classes.",
+  );
+  return {
+    ...options,
+    minLeafHessian,
+    minCategoryRows,
+    minSplitRows,
+    nodeFeatures: nodeFeaturesFor(options, features, isImpurity(objective)),
+    nodeBins: options.nodeQuantiles ? options.maxBins : 0,
+  };
 }

@@ -1,15 +1,20 @@
+export { drawBag, gatherItems, listOutOfBag } from "./bagging";
 export { sortDoubles, toCodes, toTiles } from "./binning";
 export { indexRecords, setDialect, splitRecords } from "./delimited";
 export { addExactly } from "./exact-sum";
+export { setForest } from "./forest-rules";
 export { addCells, histogramOfColumn, histogramOfTile, subtractCells } from "./histogram";
 export { countForAuc, losses } from "./losses";
 export { scalarExp, scalarLog } from "./math";
+export { addNode, nodeBytes, splitNode } from "./node-histogram";
 export { countResiduals, gatherSquares } from "./node-sums";
 export { parseNumbers } from "./numbers";
 export { gradients } from "./objectives";
 export { quantize } from "./quantize";
 export { addBySide, addToRows, partitionRows, sampleRows } from "./rows";
 export { findSplits, rankCategories } from "./split-search";
+export { growSubtree, isSubtreeGrown, startSubtree } from "./subtree";
+export { addVotes } from "./votes";
 export { internCells } from "./words";
 
 export function heapBase(): usize {

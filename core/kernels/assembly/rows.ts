@@ -13,7 +13,7 @@ for (let mask = 0; mask < 16; mask++) {
 }
 
 /** The top half of SplitMix64's output for a row's ordinal, in the stream that `key` names. */
-function rowHash(key: u32, ordinal: u64): u32 {
+export function rowHash(key: u32, ordinal: u64): u32 {
   let x = (ordinal + (u64(key) << 32) + 1) * 0x9e3779b97f4a7c15;
   x = (x ^ (x >> 30)) * 0xbf58476d1ce4e5b9;
   x = (x ^ (x >> 27)) * 0x94d049bb133111eb;

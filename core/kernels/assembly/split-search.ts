@@ -1,6 +1,6 @@
 import { both } from "./math";
 
-// `rules` is seven doubles, in the order that `readRules` gives. Code 0 of every feature is missing.
+// `rules` is eight doubles, in the order that `readRules` gives. Code 0 of every feature is missing.
 // `work` has 96 bytes for each bin of the widest feature, and 256 more.
 
 let gradientUnit: f64 = 0;
@@ -10,6 +10,7 @@ let minLeafRows: f64 = 0;
 let minLeafHessian: f64 = 0;
 let minCategoryRows: f64 = 0;
 let categorySmoothing: f64 = 0;
+let nodeBins: u32 = 0;
 
 function readRules(rules: usize): void {
   gradientUnit = load<f64>(rules);
@@ -19,6 +20,7 @@ function readRules(rules: usize): void {
   minLeafHessian = load<f64>(rules, 32);
   minCategoryRows = load<f64>(rules, 40);
   categorySmoothing = load<f64>(rules, 48);
+  nodeBins = u32(load<f64>(rules, 56));
 }
 
 let bestScore: f64 = 0;
@@ -73,8 +75,25 @@ const NOTHING = memory.data(24, 8);
 const MISSING = memory.data(24, 8);
 const TOTAL = memory.data(24, 8);
 
+/** Which of a node's own `bins` quantiles the middle of a cell is in, from the rows before and after it. */
+export function quantileOf(before: f64, after: f64, total: f64, bins: u32): f64 {
+  return floor(((before + after) * f64(bins)) / (2 * total));
+}
+
+/** Rules out the candidates that have one quantile on both sides. `rows` are their running counts. */
+function keepQuantiles(rows: usize, count: u32): void {
+  const last = rows + ((count - 1) << 3);
+  const total = load<f64>(last);
+  for (let at = rows, before: f64 = 0; at < last; at += 8) {
+    const after = load<f64>(at);
+    if (quantileOf(before, after, total, nodeBins) === quantileOf(after, load<f64>(at, 8), total, nodeBins))
+      store<f64>(at, Infinity);
+    before = after;
+  }
+}
+
 /** The best cut of cells in their order. Ties go to the lower cut, and then to missing on the right. */
-function searchInOrder(cells: usize, bins: u32, work: usize, result: usize): void {
+function searchInOrder(cells: usize, bins: u32, isNumber: bool, work: usize, result: usize): void {
   const plane: usize = (bins + 2) << 3;
   const codes = work + 3 * plane;
   let gradient: i64 = 0;
@@ -94,6 +113,7 @@ function searchInOrder(cells: usize, bins: u32, work: usize, result: usize): voi
     count += u32(load<i64>(cell, 16) !== 0);
   }
   store<f64>(work + 2 * plane + (count << 3), Infinity);
+  if (isNumber && nodeBins && count > nodeBins) keepQuantiles(work + 2 * plane, count);
   const missingRows = load<i64>(cells, 16);
   gradient += load<i64>(cells);
   hessian += load<i64>(cells, 8);
@@ -130,7 +150,7 @@ function searchInOrder(cells: usize, bins: u32, work: usize, result: usize): voi
 }
 
 /** A stable merge sort of 16-byte (key, code) entries by key. Returns the buffer that holds the result. */
-function sortEntries(entries: usize, spare: usize, bytes: usize): usize {
+export function sortEntries(entries: usize, spare: usize, bytes: usize): usize {
   for (let run: usize = 16; run < bytes; run <<= 1) {
     for (let start: usize = 0; start < bytes; start += run << 1) {
       const middle = entries + min(start + run, bytes);
@@ -207,7 +227,7 @@ function searchCategories(cells: usize, bins: u32, rules: usize, work: usize, re
     v128.store(ranked + rank * 24, v128.load(cell), 24);
     store<i64>(ranked + rank * 24, load<i64>(cell, 16), 40);
   }
-  searchInOrder(ranked, count + 1, ranked + (count + 1) * 24, result);
+  searchInOrder(ranked, count + 1, false, ranked + (count + 1) * 24, result);
   store<f64>(result, f64(count), 16);
 }
 
@@ -229,6 +249,6 @@ export function findSplits(
     const feature = features + i * 12;
     const cells = histogram + load<u32>(feature);
     if (load<u32>(feature, 8)) searchCategories(cells, load<u32>(feature, 4), rules, work, results + i * 72);
-    else searchInOrder(cells, load<u32>(feature, 4), work, results + i * 72);
+    else searchInOrder(cells, load<u32>(feature, 4), true, work, results + i * 72);
   }
 }

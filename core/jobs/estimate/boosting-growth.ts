@@ -1,0 +1,47 @@
+import { roundsPerChild } from "../history.js";
+import { PACE, scanSeconds } from "../pace.js";
+import { workingBytesPerRow } from "../scan/partitioning.js";
+import { CHECKPOINT_ROUNDS, SHIFT_BYTES } from "../train/exchange.js";
+import type { TrainPlan } from "../train/plan.js";
+import type { Sketch } from "./sketch.js";
+import { type Growth, READ_AND_WRITE } from "./stage.js";
+import type { Workload } from "./workload.js";
+
+export function boostingGrowth(plan: TrainPlan, sketch: Sketch, load: Workload): Growth {
+  const { capacity, learning } = plan;
+  const { lanes, passes } = load;
+  const partitions = load.data.partitions + load.validation.partitions;
+  const laneRows = (load.data.rows + load.validation.rows) / lanes;
+  const shifts = Math.ceil((laneRows * workingBytesPerRow(sketch.features, sketch.outputs)) / SHIFT_BYTES);
+  // The root takes all rows, and each later level about a third: only the smaller child is built.
+  const updates = sketch.features * learning.featureSample * learning.rowSample * (1 + (passes - 1) / 3);
+  const treeSeconds = sketch.outputs * scanSeconds(capacity, laneRows, updates);
+  const streamedBytes = laneRows * (sketch.features + 8 + 8 * sketch.outputs);
+  const streaming =
+    streamedBytes * (load.fromDisk / PACE.diskBytesPerSecond + load.fromStore / PACE.networkBytesPerSecond) +
+    (load.fromDisk + load.fromStore) * sketch.outputs * scanSeconds(capacity, laneRows, sketch.features);
+  const sending = (shifts * load.histogramBytes) / passes / PACE.networkBytesPerSecond;
+  const alone = plan.partitions === 1;
+  const times = alone ? 1 : learning.trees * passes;
+  const passReads = lanes * (1 + shifts + (shifts > 1 ? shifts : 0)) + load.fromStore * partitions;
+  const checkpoints = alone ? 0 : Math.floor((learning.trees - 1) / CHECKPOINT_ROUNDS) * partitions;
+  const [growing, evaluating] = [
+    {
+      times,
+      lanes,
+      laneSeconds: READ_AND_WRITE + (alone ? learning.trees * treeSeconds : treeSeconds / passes + streaming + sending),
+      reducerSeconds: READ_AND_WRITE + (lanes + 2) * sending,
+      reads: times * passReads,
+      writes: times * (lanes * shifts + 2) + (alone ? 4 : learning.trees) + checkpoints,
+    },
+    {
+      times: 1,
+      lanes,
+      laneSeconds: READ_AND_WRITE + streaming + treeSeconds / passes,
+      reducerSeconds: PACE.secondsPerColdStart + 5 * READ_AND_WRITE + (learning.trees * PACE.secondsPerRead) / 32,
+      reads: passReads + (alone ? 1 : learning.trees) + load.validation.partitions + 7,
+      writes: lanes * shifts + 5,
+    },
+  ];
+  return { growing: [growing], evaluating, fanOutsPerChild: passes * roundsPerChild(learning.trees) };
+}

@@ -1,0 +1,77 @@
+import { InputError } from "../errors.js";
+import { checkModel } from "../model/check.js";
+import type { ModelFile, Parts } from "../model/format.js";
+import { type Block, PartReader, partName, partNames } from "../model/parts.js";
+import { MIB } from "./capacity.js";
+import { sha256 } from "./envelope.js";
+import { readModelText } from "./model-folder.js";
+import { readAhead } from "./read-ahead.js";
+import type { Store } from "./store.js";
+
+/** The first parts stay in memory up to this size. The others are read again for each use. */
+const KEPT_BYTES = 48 * MIB;
+
+export const besideModel = (address: string, name: string): string =>
+  address.slice(0, address.lastIndexOf("/") + 1) + name;
+
+/** A checked `model.json`, and bounded access to the parts beside it. */
+export class StoredModel {
+  private partReader: PartReader | undefined;
+  private readonly kept = new Map<number, Uint8Array>();
+  private keptBytes = 0;
+  private readonly checked = new Set<number>();
+
+  constructor(
+    private readonly store: Store,
+    readonly file: ModelFile,
+    readonly address: string,
+  ) {}
+
+  /** From its folder or its own address. All its parts must be there. */
+  static async open(store: Store, model: string): Promise<StoredModel & { readonly text: string }> {
+    const { address, text } = await readModelText(store, model);
+    const stored = new StoredModel(store, checkModel(text, address), address);
+    const missing = readAhead(stored.partAddresses, 32, async (part) => ((await store.stat(part)) ? undefined : part));
+    for await (const part of missing)
+      if (part) throw new InputError(`${address} needs ${part}, which does not exist. Copy the model's whole folder.`);
+    return Object.assign(stored, { text });
+  }
+
+  get partAddresses(): string[] {
+    return partNames(this.file).map((name) => besideModel(this.address, name));
+  }
+
+  /** By its path from the model's folder. */
+  async readPart(name: string): Promise<Uint8Array> {
+    const bytes = await this.store.read(besideModel(this.address, name));
+    if (name !== partName(sha256(bytes))) throw new InputError(`${this.address} has a damaged part, ${name}.`);
+    return bytes;
+  }
+
+  async reader(): Promise<PartReader> {
+    const file = this.file as ModelFile & { parts: Parts };
+    this.partReader ??= new PartReader(file, await this.readPart(partName(file.parts.legend)), this.address);
+    return this.partReader;
+  }
+
+  async treesOf(position: number): Promise<Uint8Array[]> {
+    const reader = await this.reader();
+    const bytes =
+      this.kept.get(position) ?? (await this.readPart(partName((this.file.parts as Parts).files[position].hash)));
+    if (!this.checked.has(position)) {
+      reader.check(position, bytes);
+      this.checked.add(position);
+      this.keptBytes += bytes.length;
+      if (this.keptBytes <= KEPT_BYTES) this.kept.set(position, bytes);
+    }
+    return reader.treesOf(position, bytes);
+  }
+
+  /** Adds the trees of all parts, in their order, to the blocks' margins. */
+  async addParts(blocks: readonly Block[]): Promise<void> {
+    if (!this.file.parts) return;
+    const reader = await this.reader();
+    for await (const trees of readAhead(this.file.parts.files.keys(), 2, (position) => this.treesOf(position)))
+      reader.addTrees(trees, blocks);
+  }
+}

@@ -1,0 +1,77 @@
+import { codeBytesOf } from "../../../bins/features.js";
+import { GROWING_BYTES_PER_ROW } from "../../../learn/forest/forest-kernels.js";
+import type { Batching } from "../../../learn/forest/forester.js";
+import { type Capacity, histogramBudget, MIB, residentBudget } from "../../capacity.js";
+import type { BatchingOptions } from "../../options.js";
+import { PACE } from "../../pace.js";
+import type { JobView } from "../job-view.js";
+
+/** What the division of a forest's work follows from. The estimate has rough figures for it. */
+export interface ForestShape {
+  readonly rows: number;
+  readonly codeBytes: number;
+  readonly trees: number;
+  readonly nodeFeatures: number;
+  readonly maxDepth?: number;
+  readonly maxLeaves?: number;
+}
+
+type Planned = { readonly capacity: Capacity; readonly batching: BatchingOptions };
+
+/** However small the budget, a worker takes this much at a time. Less would only multiply passes and objects. */
+const LEAST_BUNDLE = 8 * MIB;
+/** Below this a sub-tree is done sooner than its top could be shared out. */
+const LEAST_SHARED_ROWS = 60_000;
+/** For each lane: the moved rows of one pass, which wait in the store. */
+const MOVED_BYTES = 2048 * MIB;
+
+export function shapeOf({ layout, problem }: Pick<JobView, "layout" | "problem">): ForestShape {
+  const codeBytes = problem.features.reduce((sum, feature) => sum + codeBytesOf(feature), 0);
+  return { ...problem.settings, rows: layout.rows.data, codeBytes };
+}
+
+export const growingBytes = ({ codeBytes }: ForestShape, rows: number): number =>
+  rows * (codeBytes + 16 + GROWING_BYTES_PER_ROW);
+
+/** For one thread to grow a tree from so many rows. */
+export function growingSeconds(
+  { nodeFeatures, maxDepth = Number.POSITIVE_INFINITY }: ForestShape,
+  rows: number,
+): number {
+  return (rows * (nodeFeatures + 2) * Math.min(maxDepth, 1.3 * Math.log2(rows + 1))) / PACE.subtreeUpdatesPerSecond;
+}
+
+function automaticSubtreeRows(shape: ForestShape, fitting: number, workers: number): number {
+  const { rows, trees, maxDepth = Number.POSITIVE_INFINITY } = shape;
+  if (rows <= fitting && (trees >= workers || rows <= LEAST_SHARED_ROWS)) return rows;
+  // Moving the rows takes three fan-outs, which a shallow tree would not win back.
+  if (maxDepth <= 8) return 0;
+  return Math.min(fitting, Math.max(LEAST_SHARED_ROWS, Math.floor((rows * trees) / (4 * workers))));
+}
+
+export function batchingFor(plan: Planned, shape: ForestShape): Batching {
+  const { capacity, batching } = plan;
+  const workers = capacity.lanes * capacity.threads;
+  // A worker holds its own partitions too.
+  const fitting = Math.floor(Math.max(LEAST_BUNDLE, 0.75 * residentBudget(capacity)) / growingBytes(shape, 1));
+  const asked = batching.subtreeRows === "auto" ? automaticSubtreeRows(shape, fitting, workers) : batching.subtreeRows;
+  // The best leaves are chosen across a whole tree.
+  const subtreeRows = shape.maxLeaves === undefined ? asked : 0;
+  const wholeTrees = subtreeRows >= shape.rows;
+  const treesEach = Math.min(32, Math.ceil((capacity.remote ? 30 : 1) / growingSeconds(shape, shape.rows)));
+  const topNodes = Math.min(
+    shape.rows / (subtreeRows || 1),
+    2 ** (shape.maxDepth ?? 64),
+    shape.maxLeaves ?? shape.rows,
+  );
+  const together = Math.max(1, Math.floor(Math.min(128, Math.max(8, 2 ** 27 / shape.rows), 2 ** 17 / topNodes)));
+  return {
+    histogramBytes: histogramBudget(plan),
+    treeBatch: batching.treeBatch !== "auto" ? batching.treeBatch : wholeTrees ? workers * treesEach : together,
+    wholeTrees,
+    subtreeRows,
+    bundleRows: Math.max(subtreeRows, Math.min(fitting, LEAST_SHARED_ROWS)),
+    movedRows: Math.floor((capacity.lanes * MOVED_BYTES) / (shape.codeBytes + 16)),
+    subtreeBatch: batching.subtreeBatch === "auto" ? 2 ** 17 : batching.subtreeBatch,
+  };
+}

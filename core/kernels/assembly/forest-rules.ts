@@ -1,0 +1,111 @@
+// What the kernels of forests and single trees work with. `ForestKernels` lays it out, in this order.
+// A cell is i64: a weight for each class, or else the weighted sum of labels and the weight; and last, the rows.
+
+export let classes: u32 = 0;
+export let isGini: bool = false;
+export let isCounting: bool = false;
+export let weightUnit: f64 = 0;
+export let sumUnit: f64 = 0;
+export let centre: f64 = 0;
+export let l2: f64 = 0;
+export let maxDepth: f64 = 0;
+export let minLeafRows: u32 = 0;
+export let minSplitRows: u32 = 0;
+export let minLeafWeight: f64 = 0;
+export let minSplitWeight: f64 = 0;
+export let minGain: f64 = 0;
+export let minGainFraction: f64 = 0;
+export let minLocalGainFraction: f64 = 0;
+export let minCategoryRows: f64 = 0;
+export let categorySmoothing: f64 = 0;
+export let categoryPenalty: f64 = 0;
+export let nodeBins: u32 = 0;
+export let nodeFeatures: u32 = 0;
+export let treeFeatures: u32 = 0;
+
+export let featureTable: usize = 0;
+export let featureOrder: usize = 0;
+export let priors: usize = 0;
+export let classSlots: usize = 0;
+export let ownHeader: usize = 0;
+export let ownCells: usize = 0;
+export let sides: usize = 0;
+export let groups: usize = 0;
+export let bestRecord: usize = 0;
+export let entries: usize = 0;
+export let spareEntries: usize = 0;
+export let gathered: usize = 0;
+export let codes: usize = 0;
+export let spareRows: usize = 0;
+export let stack: usize = 0;
+
+export let cellBytes: usize = 0;
+/** A node's histogram starts with its own cell and, for a regression, the limbs of its sum of squares. */
+export let headerBytes: usize = 0;
+
+let cursor: usize = 0;
+
+function next(): f64 {
+  cursor += 8;
+  return load<f64>(cursor - 8);
+}
+
+export function setForest(fields: usize): void {
+  cursor = fields;
+  classes = u32(next());
+  isGini = next() !== 0;
+  isCounting = next() !== 0;
+  weightUnit = next();
+  sumUnit = next();
+  centre = next();
+  l2 = next();
+  maxDepth = next();
+  minLeafRows = u32(next());
+  minSplitRows = u32(next());
+  minLeafWeight = next();
+  minSplitWeight = next();
+  minGain = next();
+  minGainFraction = next();
+  minLocalGainFraction = next();
+  minCategoryRows = next();
+  categorySmoothing = next();
+  categoryPenalty = next();
+  nodeBins = u32(next());
+  nodeFeatures = u32(next());
+  treeFeatures = u32(next());
+  featureTable = usize(next());
+  featureOrder = usize(next());
+  priors = usize(next());
+  classSlots = usize(next());
+  ownHeader = usize(next());
+  ownCells = usize(next());
+  sides = usize(next());
+  groups = usize(next());
+  bestRecord = usize(next());
+  entries = usize(next());
+  spareEntries = usize(next());
+  gathered = usize(next());
+  codes = usize(next());
+  spareRows = usize(next());
+  stack = usize(next());
+  cellBytes = classes ? (classes + 1) << 3 : 24;
+  headerBytes = cellBytes + (classes ? 0 : 68 * 8);
+}
+
+// The table has four doubles for each feature: its column, its bins, 1 for categories, and its weight.
+
+export function columnOf(feature: u32): usize {
+  return usize(load<f64>(featureTable + (feature << 5)));
+}
+
+export function binsOf(feature: u32): u32 {
+  return u32(load<f64>(featureTable + (feature << 5), 8));
+}
+
+export function isCategory(feature: u32): bool {
+  return load<f64>(featureTable + (feature << 5), 16) !== 0;
+}
+
+export function weightOf(feature: u32): f64 {
+  return load<f64>(featureTable + (feature << 5), 24);
+}

@@ -1,0 +1,81 @@
+import { addExactly } from "./exact-sum";
+import { binsOf, cellBytes, classes, codes, columnOf, gathered } from "./forest-rules";
+
+// A node's rows, gathered side by side: their statistics once, and then the codes of one feature after another.
+
+/** Gathers the statistics, and adds them to the node's own cell. */
+export function gatherNode(list: usize, count: u32, statistics: usize, cell: usize): void {
+  const out = gathered;
+  const hasClasses = classes !== 0;
+  let sums = i64x2.splat(0);
+  for (let i: u32 = 0; i < count; i++) {
+    const row = v128.load(statistics + (load<u32>(list + (i << 2)) << 4));
+    v128.store(out + (i << 4), row);
+    if (hasClasses) {
+      const slot = cell + (i32x4.extract_lane(row, 0) << 3);
+      store<i64>(slot, load<i64>(slot) + i64x2.extract_lane(row, 1));
+    } else sums = i64x2.add(sums, row);
+  }
+  if (!hasClasses) v128.store(cell, i64x2.add(sums, v128.load(cell)));
+  store<i64>(cell + cellBytes - 8, load<i64>(cell + cellBytes - 8) + count);
+}
+
+const SQUARE = memory.data(8, 8);
+
+/** Adds the gathered rows' weighted squares of labels to an exact sum. */
+export function addSquares(count: u32, limbs: usize): void {
+  for (let at = gathered; at < gathered + (count << 4); at += 16) {
+    const sum = f64(load<i64>(at));
+    store<f64>(SQUARE, (sum * sum) / f64(load<i64>(at, 8)));
+    addExactly(SQUARE, 0, 1, limbs);
+  }
+}
+
+/** Whether the gathered rows have one label, so nearly that no cut could pass `differsBeyondRounding`. */
+export function hasOneLabel(count: u32): bool {
+  const first = f64(load<i64>(gathered)) / f64(load<i64>(gathered, 8));
+  for (let at = gathered + 16; at < gathered + (count << 4); at += 16)
+    if (abs(f64(load<i64>(at)) / f64(load<i64>(at, 8)) - first) > 1e-15 * abs(first)) return false;
+  return true;
+}
+
+function gatherOfWidth<Code>(list: usize, count: u32, column: usize): bool {
+  const out = codes;
+  let some: u32 = 0;
+  let all: u32 = 0xffff;
+  for (let i: u32 = 0; i < count; i++) {
+    const code = u32(load<Code>(column + load<u32>(list + (i << 2)) * sizeof<Code>()));
+    store<u16>(out + (i << 1), code);
+    some |= code;
+    all &= code;
+  }
+  return some !== all;
+}
+
+/** Returns whether the codes differ. The loads are independent, so their cache misses overlap. */
+export function gatherCodes(list: usize, count: u32, feature: u32): bool {
+  return binsOf(feature) > 256
+    ? gatherOfWidth<u16>(list, count, columnOf(feature))
+    : gatherOfWidth<u8>(list, count, columnOf(feature));
+}
+
+/** Adds the gathered rows to the cells of their gathered codes. */
+export function addToCells(count: u32, cells: usize): void {
+  const stride = cellBytes;
+  const end = codes + (count << 1);
+  let row = gathered;
+  if (classes) {
+    for (let at = codes; at < end; at += 2, row += 16) {
+      const cell = cells + usize(load<u16>(at)) * stride;
+      const slot = cell + (load<u32>(row) << 3);
+      store<i64>(slot, load<i64>(slot) + load<i64>(row, 8));
+      store<i64>(cell + stride - 8, load<i64>(cell + stride - 8) + 1);
+    }
+  } else {
+    for (let at = codes; at < end; at += 2, row += 16) {
+      const cell = cells + usize(load<u16>(at)) * 24;
+      v128.store(cell, i64x2.add(v128.load(cell), v128.load(row)));
+      store<i64>(cell, load<i64>(cell, 16) + 1, 16);
+    }
+  }
+}
