@@ -8,6 +8,8 @@ import { UNREADABLE } from "./encoding.js";
 
 /** So many cells and their text stay in the second-level cache while the columns are read one by one. */
 const BATCH_CELLS = 32768;
+/** A wide table gets more, or the calls for each column of a batch would outweigh its cells. */
+const WIDE_BATCH = { rows: 512, cells: 524288 };
 const NO_EMPTY_ROWS = 0x7fffffff;
 const QUOTED = 0x80000000;
 const UNCLOSED_QUOTE = -2;
@@ -120,7 +122,8 @@ export function readDelimited(
   // While the mark is in doubt, a byte that UTF-8 never has stands in, which leaves each such cell to be judged as text.
   const point = style.decimalMark === "," ? 0x2c : style.decimalMark || !style.pointIsDoubtful ? 0x2e : 0xff;
   // An odd capacity keeps the columns' cells out of each other's cache sets.
-  const capacity = Math.min(4096, Math.max(32, Math.floor(BATCH_CELLS / columns))) | 1;
+  const fewest = Math.max(32, Math.min(WIDE_BATCH.rows, WIDE_BATCH.cells / columns));
+  const capacity = Math.min(4096, Math.max(fewest, BATCH_CELLS / columns)) | 1;
   const slots = 1 << (33 - Math.clz32(capacity));
   const sizes = [8, 8 * capacity * columns, 8 * capacity, 8 * capacity, 4 * slots, 4 * capacity, 4 * capacity];
   withText(kernels, text, dialect, (start, end) =>

@@ -1,5 +1,7 @@
 import { BinnedPartition } from "../../bins/partition.js";
 import { ForestRows } from "../../learn/forest/bag.js";
+import { ForestKernels } from "../../learn/forest/forest-kernels.js";
+import { WholeTable } from "../../learn/forest/subtrees.js";
 import { bytesPerRow, PartitionLearner, partitionShape } from "../../learn/partition-learner.js";
 import { residentBudget } from "../capacity.js";
 import { allDone, readAhead } from "../read-ahead.js";
@@ -17,7 +19,7 @@ type Held = PartitionLearner | ForestRows;
 interface Resident {
   readonly job: string;
   readonly bytes: number;
-  readonly held: Held | BinnedPartition;
+  readonly held: Held | WholeTable;
 }
 
 export interface Visit<Kind, Extra> {
@@ -75,11 +77,11 @@ export class PartitionCache {
     }
   }
 
-  /** All training rows as one partition, with the weights that they train with. It stays, also beyond the budget. */
-  async wholeTable(view: JobView, workingBytes: number): Promise<BinnedPartition> {
+  /** It stays, also beyond the budget. */
+  async wholeTable(view: JobView, workingBytes: number): Promise<WholeTable> {
     const { job, layout, problem } = view;
     const known = this.residents.get(job);
-    if (known) return known.held as BinnedPartition;
+    if (known) return known.held as WholeTable;
     this.makeRoom(view, workingBytes);
     const table = new BinnedPartition(this.place.kernels, partitionShape(problem, layout.rows.data));
     const units = layout.partitions.filter(({ set }) => set === "data").keys();
@@ -93,8 +95,9 @@ export class PartitionCache {
       table.free();
       throw error;
     }
-    this.keep(job, { job, bytes: workingBytes, held: table });
-    return table;
+    const held = new WholeTable(new ForestKernels(this.place.kernels, problem), table);
+    this.keep(job, { job, bytes: workingBytes, held });
+    return held;
   }
 
   private async readCodes(job: string, unit: number): Promise<{ bytes: Uint8Array; fromStore: boolean }> {

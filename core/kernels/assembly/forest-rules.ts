@@ -23,6 +23,10 @@ export let nodeBins: u32 = 0;
 export let nodeFeatures: u32 = 0;
 export let treeFeatures: u32 = 0;
 
+export let rowBytes: u32 = 0;
+/** A node of fewer rows reads the row-major copy. */
+export let scatteredBelow: u32 = 0;
+
 export let featureTable: usize = 0;
 export let featureOrder: usize = 0;
 export let priors: usize = 0;
@@ -73,6 +77,8 @@ export function setForest(fields: usize): void {
   nodeBins = u32(next());
   nodeFeatures = u32(next());
   treeFeatures = u32(next());
+  rowBytes = u32(next());
+  scatteredBelow = u32(next());
   featureTable = usize(next());
   featureOrder = usize(next());
   priors = usize(next());
@@ -92,20 +98,26 @@ export function setForest(fields: usize): void {
   headerBytes = cellBytes + (classes ? 0 : 68 * 8);
 }
 
-// The table has four doubles for each feature: its column, its bins, 1 for categories, and its weight.
+// The table has five doubles for each feature: its column, its bins, 1 for categories, its weight, and where its
+// first code is in a row-major copy, if there is one.
 
 export function columnOf(feature: u32): usize {
-  return usize(load<f64>(featureTable + (feature << 5)));
+  return usize(load<f64>(featureTable + feature * 40));
 }
 
 export function binsOf(feature: u32): u32 {
-  return u32(load<f64>(featureTable + (feature << 5), 8));
+  return u32(load<f64>(featureTable + feature * 40, 8));
 }
 
 export function isCategory(feature: u32): bool {
-  return load<f64>(featureTable + (feature << 5), 16) !== 0;
+  return load<f64>(featureTable + feature * 40, 16) !== 0;
 }
 
 export function weightOf(feature: u32): f64 {
-  return load<f64>(featureTable + (feature << 5), 24);
+  return load<f64>(featureTable + feature * 40, 24);
+}
+
+/** Where to read a feature's codes of so many rows in the row-major copy, or 0 if its column serves better. */
+export function rowMajorOf(feature: u32, count: u32): usize {
+  return count < scatteredBelow ? usize(load<f64>(featureTable + feature * 40, 32)) : 0;
 }

@@ -1,5 +1,5 @@
 import { addExactly } from "./exact-sum";
-import { binsOf, cellBytes, classes, codes, columnOf, gathered } from "./forest-rules";
+import { binsOf, cellBytes, classes, codes, columnOf, gathered, rowBytes, rowMajorOf } from "./forest-rules";
 
 // A node's rows, gathered side by side: their statistics once, and then the codes of one feature after another.
 
@@ -39,12 +39,12 @@ export function hasOneLabel(count: u32): bool {
   return true;
 }
 
-function gatherOfWidth<Code>(list: usize, count: u32, column: usize): bool {
+function gatherOfWidth<Code>(list: usize, count: u32, column: usize, stride: usize): bool {
   const out = codes;
   let some: u32 = 0;
   let all: u32 = 0xffff;
   for (let i: u32 = 0; i < count; i++) {
-    const code = u32(load<Code>(column + load<u32>(list + (i << 2)) * sizeof<Code>()));
+    const code = u32(load<Code>(column + load<u32>(list + (i << 2)) * stride));
     store<u16>(out + (i << 1), code);
     some |= code;
     all &= code;
@@ -54,9 +54,9 @@ function gatherOfWidth<Code>(list: usize, count: u32, column: usize): bool {
 
 /** Returns whether the codes differ. The loads are independent, so their cache misses overlap. */
 export function gatherCodes(list: usize, count: u32, feature: u32): bool {
-  return binsOf(feature) > 256
-    ? gatherOfWidth<u16>(list, count, columnOf(feature))
-    : gatherOfWidth<u8>(list, count, columnOf(feature));
+  if (binsOf(feature) > 256) return gatherOfWidth<u16>(list, count, columnOf(feature), 2);
+  const first = rowMajorOf(feature, count);
+  return gatherOfWidth<u8>(list, count, first ? first : columnOf(feature), first ? rowBytes : 1);
 }
 
 /** Adds the gathered rows to the cells of their gathered codes. */

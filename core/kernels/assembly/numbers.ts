@@ -101,6 +101,13 @@ export function parseNumbers(cells: usize, count: u32, point: u32, values: usize
     const start = usize(load<u32>(cells + at));
     const length = load<u32>(cells + at, 4) & 0x7fffffff;
     let value: f64 = NaN;
+    // Up to four digits alone, as counts and codes are, fold in one integer.
+    const digits = (load<u32>(start) ^ 0x30303030) << (32 - (length << 3));
+    if (length - 1 < 4 && (((digits + 0x76767676) | digits) & 0x80808080) === 0) {
+      const pairs = ((digits * 2561) >> 8) & 0x00ff00ff;
+      store<f64>(values + at, f64(i32((pairs * 6553601) >> 16)));
+      continue;
+    }
     if (length) {
       const first: u32 = load<u8>(start);
       const signed = u32(first === MINUS) | u32(first === PLUS);

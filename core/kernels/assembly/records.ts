@@ -1,4 +1,17 @@
-import { binsOf, centre, classes, columnOf, l2, priors, sides, spareRows, sumUnit, weightUnit } from "./forest-rules";
+import {
+  binsOf,
+  centre,
+  classes,
+  columnOf,
+  l2,
+  priors,
+  rowBytes,
+  rowMajorOf,
+  sides,
+  spareRows,
+  sumUnit,
+  weightUnit,
+} from "./forest-rules";
 import { classWeight, nodeRows, nodeSum, nodeWeight, present, presentClass } from "./impurity";
 
 // A packed tree's records. docs/formats.md has their layout, and core/model/packed-tree.ts reads them.
@@ -75,7 +88,9 @@ export function goesLeft(record: usize, code: u32): bool {
 }
 
 function divideOfWidth<Code>(record: usize, list: usize, count: u32): u32 {
-  const column = columnOf(subjectOf(record));
+  const first = rowMajorOf(subjectOf(record), count);
+  const column = first ? first : columnOf(subjectOf(record));
+  const stride = first ? usize(rowBytes) : sizeof<Code>();
   const table = kindOf(record) === IN_SET ? sides : 0;
   const lowest = u32(kindOf(record) !== MISSING_LEFT);
   const span = u32(load<u16>(record, 16)) + 1 - lowest;
@@ -83,7 +98,7 @@ function divideOfWidth<Code>(record: usize, list: usize, count: u32): u32 {
   let right = spareRows;
   for (let at = list; at < list + (count << 2); at += 4) {
     const row = load<u32>(at);
-    const code = u32(load<Code>(column + row * sizeof<Code>()));
+    const code = u32(load<Code>(column + row * stride));
     const leftBytes = (table ? u32(load<u8>(table + code)) : u32(code - lowest <= span)) << 2;
     store<u32>(left, row);
     store<u32>(right, row);

@@ -6,7 +6,7 @@ import type { PartitionRole } from "../partition-learner.js";
 import type { LearningSettings, Problem } from "../problem.js";
 import type { RowRange } from "../row-lists.js";
 import { applyRowWeights } from "../row-weights.js";
-import type { ForestKernels } from "./forest-kernels.js";
+import type { ForestKernels, Reach } from "./forest-kernels.js";
 
 /** A forest's partition. It keeps nothing between passes, since a bag is drawn again whenever it is needed. */
 export class ForestRows {
@@ -45,7 +45,7 @@ function chancesOf({ call }: Kernels, { replacement, rowSample }: LearningSettin
 export function withBag<Result>(
   forest: ForestKernels,
   tree: number,
-  partition: BinnedPartition,
+  partition: Reach & Pick<BinnedPartition, "labels" | "weights">,
   firstOrdinal: number,
   use: (bag: RowRange, statistics: Address) => Result,
 ): Result {

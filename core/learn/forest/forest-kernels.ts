@@ -9,11 +9,12 @@ import { featuresPerTree, type Problem } from "../problem.js";
 export interface Reach {
   readonly rows: number;
   readonly columns: readonly Address[];
+  readonly rowMajor?: { readonly firstCodes: readonly Address[]; readonly rowBytes: number };
 }
 
 export const NO_ROWS: Reach = { rows: 0, columns: [] };
 
-/** Beside its codes: a row's statistics and list, what `use` lends for it, and its share of the tree. */
+/** Beside two copies of its codes: a row's statistics and list, what `use` lends for it, and its share of the tree. */
 export const GROWING_BYTES_PER_ROW = 96;
 
 /** Sets the kernels of `assembly/forest-rules.ts` to a problem, and lends them their working memory. */
@@ -46,13 +47,13 @@ export class ForestKernels {
   }
 
   /** The kernels serve `tree` for the length of one synchronous call. */
-  use<Result>(tree: number, { rows, columns }: Reach, work: () => Result): Result {
+  use<Result>(tree: number, { rows, columns, rowMajor }: Reach, work: () => Result): Result {
     const { kernels, problem, classes, widest } = this;
     const { features, featureWeights, baseMargins, settings } = problem;
     const cellBytes = 8 * (Math.max(2, classes) + 1);
     const entryBytes = 24 * (Math.min(rows || problem.rows, (widest * cellBytes) / 8) + 2);
     const sizes = {
-      featureTable: 32 * features.length,
+      featureTable: 40 * features.length,
       featureOrder: 4 * features.length,
       priors: 8 * baseMargins.length,
       classSlots: 40 * (classes + 1),
@@ -69,15 +70,18 @@ export class ForestKernels {
       spareRows: 4 * rows,
       stack: 20 * (Math.min(rows, settings.maxDepth ?? rows) + 2),
     };
-    const count = this.rules.length + Object.keys(sizes).length;
+    // From one row in sixteen down, a cache line of a column serves only a few of them.
+    const rules = [...this.rules, rowMajor?.rowBytes ?? 0, Math.floor(rows / 16)];
+    const count = rules.length + Object.keys(sizes).length;
     return kernels.borrow([8 * count, ...Object.values(sizes)], (fields, ...blocks) => {
       const [featureTable, featureOrder, priors, , , ownCells, sides] = blocks;
-      const table = kernels.f64(featureTable, 4 * features.length);
+      const table = kernels.f64(featureTable, 5 * features.length);
       for (const [at, feature] of features.entries()) {
-        table[4 * at] = columns[at] ?? 0;
-        table[4 * at + 1] = binsOf(feature);
-        table[4 * at + 2] = Number(feature.type === "category");
-        table[4 * at + 3] = featureWeights?.[at] ?? 1;
+        table[5 * at] = columns[at] ?? 0;
+        table[5 * at + 1] = binsOf(feature);
+        table[5 * at + 2] = Number(feature.type === "category");
+        table[5 * at + 3] = featureWeights?.[at] ?? 1;
+        table[5 * at + 4] = rowMajor?.firstCodes[at] ?? 0;
       }
       const drawn = drawSubset(
         randomKey(settings.seed, "featureSample", tree),
@@ -88,7 +92,7 @@ export class ForestKernels {
       kernels.f64(priors, baseMargins.length).set(baseMargins);
       kernels.f64(ownCells, sizes.ownCells / 8).fill(0);
       kernels.u8(sides, sizes.sides).fill(0);
-      kernels.f64(fields, count).set([...this.rules, ...blocks]);
+      kernels.f64(fields, count).set([...rules, ...blocks]);
       kernels.call.setForest(fields);
       return work();
     });

@@ -4,8 +4,9 @@ import type { Address } from "../../kernels/exports.js";
 import { RowLists, type RowRange } from "../row-lists.js";
 import type { Route } from "../tree.js";
 import { type ForestRows, withBag } from "./bag.js";
-import type { ForestKernels } from "./forest-kernels.js";
+import type { ForestKernels, Reach } from "./forest-kernels.js";
 import { type Bundle, type HistogramRequest, rootOf, type Stump } from "./forest-pass.js";
+import { withRowMajor } from "./row-major.js";
 
 /** A partition's share of a bundle: each sub-tree's count of rows, and then their statistics and each feature's codes. */
 export interface MovedRows {
@@ -85,11 +86,33 @@ function growFrom(
   return tree;
 }
 
-/** `table` has all the training rows. */
-export function growWholeTree(forest: ForestKernels, table: BinnedPartition, tree: number): Uint8Array {
-  return withBag(forest, tree, table, 0, (bag, statistics) =>
-    growFrom(forest, bag, statistics, rootOf(forest.problem, tree), 0),
-  );
+/** All training rows in one memory, with the weights that they train with. */
+export class WholeTable {
+  private readonly copy: Address;
+  private readonly reach: Reach;
+
+  /** Takes the partition over, and frees it with the rest. */
+  constructor(
+    private readonly forest: ForestKernels,
+    private readonly table: BinnedPartition,
+  ) {
+    const { kernels, problem } = forest;
+    this.copy = kernels.allocate(table.rows * problem.features.length);
+    this.reach = withRowMajor(kernels, problem.features, table, this.copy);
+  }
+
+  grow(tree: number): Uint8Array {
+    const { forest } = this;
+    const { labels, weights } = this.table;
+    return withBag(forest, tree, { ...this.reach, labels, weights }, 0, (bag, statistics) =>
+      growFrom(forest, bag, statistics, rootOf(forest.problem, tree), 0),
+    );
+  }
+
+  free(): void {
+    this.forest.kernels.free(this.copy);
+    this.table.free();
+  }
 }
 
 /** Finishes a bundle's sub-trees from every partition's share of their rows. */
@@ -103,28 +126,31 @@ export function growBundle(
   const widths = widthsOf(forest);
   const counts = stumps.map((_, stump) => shares.reduce((sum, share) => sum + share.counts[stump], 0));
   const rows = counts.reduce((sum, count) => sum + count);
-  return kernels.borrow([4 * rows, rows * widths.reduce((sum, width) => sum + width)], (list, block) => {
-    let end = block;
-    const [statistics, ...columns] = widths.map((width, column) => {
-      for (const share of shares) {
-        kernels.write(end, share.columns[column]);
-        end += share.columns[column].length;
-      }
-      return end - rows * width;
-    });
-    let listed = 0;
-    const next = counts.map((count) => {
-      listed += count;
-      return listed - count;
-    });
-    const ranges = counts.map((count, stump) => ({ list: list + 4 * next[stump], count }));
-    const members = kernels.u32(list, rows);
-    let row = 0;
-    for (const share of shares)
-      for (const [stump, count] of share.counts.entries())
-        for (let left = count; left > 0; left--) members[next[stump]++] = row++;
-    return forest.use(tree, { rows, columns }, () =>
-      stumps.map((stump, at) => growFrom(forest, ranges[at], statistics, stump, rootError)),
-    );
-  });
+  return kernels.borrow(
+    [4 * rows, rows * widths.reduce((sum, width) => sum + width), rows * widths.length],
+    (list, block, copy) => {
+      let end = block;
+      const [statistics, ...columns] = widths.map((width, column) => {
+        for (const share of shares) {
+          kernels.write(end, share.columns[column]);
+          end += share.columns[column].length;
+        }
+        return end - rows * width;
+      });
+      let listed = 0;
+      const next = counts.map((count) => {
+        listed += count;
+        return listed - count;
+      });
+      const ranges = counts.map((count, stump) => ({ list: list + 4 * next[stump], count }));
+      const members = kernels.u32(list, rows);
+      let row = 0;
+      for (const share of shares)
+        for (const [stump, count] of share.counts.entries())
+          for (let left = count; left > 0; left--) members[next[stump]++] = row++;
+      return forest.use(tree, withRowMajor(kernels, forest.problem.features, { rows, columns }, copy), () =>
+        stumps.map((stump, at) => growFrom(forest, ranges[at], statistics, stump, rootError)),
+      );
+    },
+  );
 }

@@ -19,7 +19,8 @@ function search(type, cells, settings = {}) {
     minLeafHessian: 0,
     minCategoryRows: 1,
     categorySmoothing: 0,
-    nodeFeatures: 1, nodeBins: 0,
+    nodeFeatures: 1,
+    nodeBins: 0,
     categoryPenalty: 0,
   };
   const histogram = kernels.copyIn(BigInt64Array.from(cells.flat(), BigInt));

@@ -31,7 +31,7 @@ export function shapeOf({ layout, problem }: Pick<JobView, "layout" | "problem">
 }
 
 export const growingBytes = ({ codeBytes }: ForestShape, rows: number): number =>
-  rows * (codeBytes + 16 + GROWING_BYTES_PER_ROW);
+  rows * (2 * codeBytes + 16 + GROWING_BYTES_PER_ROW);
 
 /** For one thread to grow a tree from so many rows. */
 export function growingSeconds(

@@ -1,13 +1,7 @@
 import type { ForestRows } from "../../../learn/forest/bag.js";
 import { ForestKernels } from "../../../learn/forest/forest-kernels.js";
 import type { Bundle, ForestPass, Piece } from "../../../learn/forest/forest-pass.js";
-import {
-  growBundle,
-  growWholeTree,
-  type MovedRows,
-  withMovedRows,
-  withNodeRows,
-} from "../../../learn/forest/subtrees.js";
+import { growBundle, type MovedRows, withMovedRows, withNodeRows } from "../../../learn/forest/subtrees.js";
 import { graft } from "../../../learn/forest/top-tree.js";
 import { NO_MEASURES } from "../../../learn/pass.js";
 import { fromJson, pack, toJson, unpack } from "../../envelope.js";
@@ -64,7 +58,7 @@ export class ForestWorker {
       case "grow":
         return this.eachUnit(atTree, async (unit) => {
           const table = await this.partitions.wholeTable(view, growingBytes(shapeOf(view), view.layout.rows.data));
-          await writeTree(store, view.plan.journal, round + unit, [growWholeTree(this.forest, table, round + unit)]);
+          await writeTree(store, view.plan.journal, round + unit, [table.grow(round + unit)]);
         });
       case "histograms":
         return this.buildHistograms(pass);
