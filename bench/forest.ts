@@ -80,7 +80,7 @@ export function forestSize(quick: boolean): void {
   const jobs = [
     { algorithm: "forest", trees: 110, data: table.train, label: table.label },
     { algorithm: "forest", trees: 440, data: table.train, label: table.label },
-    { algorithm: "tree", trees: 1, data: large.train, label: "x3" },
+    { algorithm: "tree", trees: 1, data: large.train, label: "x3", maxDepth: 1000 },
   ];
   const rows = jobs.map((job) => {
     const training = run("train", { ...job, output });

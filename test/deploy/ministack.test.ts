@@ -92,6 +92,19 @@ test("train --cloud copies a local table up, follows the rounds, and brings the 
   expect(readFileSync(join(output, "model.json"), "utf8")).toBe((await fit(data, { trees: 3, rowSample: 0.8 })).text);
 });
 
+test("a forest with sub-trees and parts comes down with the local bytes, and goes up again to score", async () => {
+  const [data, output] = [scratchFile(mixedTable(3000, { classes: 0 })), scratch()];
+  const flags = "--label y --algorithm forest --trees 16 --min-split-rows 2 --subtree-rows 900 --cloud".split(" ");
+  const { status, stderr } = fanwood("train", data, ...flags, "--output", output);
+  expect(status, stderr).toBe(0);
+  const local = await fit(data, { algorithm: "forest", trees: 16, minSplitRows: 2 });
+  expect(local.json.parts).toBeDefined();
+  expect(readFileSync(join(output, "model.json"), "utf8")).toBe(local.text);
+  const scores = join(scratch(), "scores.csv");
+  expect(fanwood("score", data, "--model", output, "--output", scores, "--cloud").status).toBe(0);
+  expect(readFileSync(scores, "utf8")).toBe((await scoreText(local, data)).text);
+});
+
 test("train --cloud reports bad data as a local run does", () => {
   const args = ["train", scratchFile("x,y\n1,2\n3\n"), "--label", "y", "--output", scratch()];
   const [cloud, local] = [fanwood(...args, "--cloud"), fanwood(...args)];

@@ -14,15 +14,16 @@ const OPTIONS = {
   weight: "w",
   ignore: ["town"],
 };
-let clean = null;
+const clean = new Map();
 
-export function cleanRun() {
-  clean ??= fit(TABLE, { ...OPTIONS, validation: VALIDATION });
-  return clean;
+export function cleanRun(options = {}) {
+  const key = JSON.stringify(options);
+  if (!clean.has(key)) clean.set(key, fit(TABLE, { ...OPTIONS, validation: VALIDATION, ...options }));
+  return clean.get(key);
 }
 
 /** Trains with seeded faults at calls, requests and work objects. `seen` collects "fault at step". */
-export async function faultyRun(seed, seen = new Set()) {
+export async function faultyRun(seed, seen = new Set(), options = {}) {
   const random = randomSource(seed);
   const s3 = new MemoryS3();
   s3.put("s3://data/train/part.csv.gz", gzipSync(TABLE));
@@ -78,5 +79,5 @@ export async function faultyRun(seed, seen = new Set()) {
     remainingMs: seed % 4 === 0 ? -1 : 900_000,
   });
   const input = { ...OPTIONS, validation: "s3://data/test.csv", partitions: [1, 2, 5, 9][(seed % 7) % 4] };
-  return cloud.train(input);
+  return cloud.train(JSON.parse(JSON.stringify({ ...input, ...options })));
 }

@@ -2,6 +2,8 @@ import { InputError } from "../../core/errors.js";
 import { readAhead } from "../../core/jobs/read-ahead.js";
 import { Kernels } from "../../core/kernels/kernels.js";
 import { Model } from "../../core/model/model.js";
+import { packLegend } from "../../core/model/packed-tree.js";
+import { partName } from "../../core/model/parts.js";
 import { decompress } from "../../core/table/compression.js";
 import { cellDecoder, WESTERN } from "../../core/table/encoding.js";
 import { findDialect } from "../../core/table/find-dialect.js";
@@ -121,6 +123,27 @@ const OPTIONS = [
   { skipLines: 1 },
 ];
 
+const HASHES = ["a", "b"].map((digit) => digit.repeat(64));
+const FOREST = {
+  ...{ formatVersion: 1, algorithm: "forest", task: "classification", objective: "gini", label: "y", options: {} },
+  ...{ classes: ["u", "v"], baseMargins: [0, 0], trees: [] },
+  features: [
+    { name: "c", type: "category", categories: ["p", "q"] },
+    { name: "x", type: "number" },
+  ],
+  importance: [{ feature: "x", splits: 1, meanGain: 1, totalGain: 1 }],
+};
+const LEGEND = packLegend([
+  { position: 1, cuts: [1] },
+  { position: 0, cuts: [] },
+]);
+// x < 1 ? u : (c in {q} ? v : half and half)
+const PART = Buffer.from(
+  `04000000 18000000 000000000000f03f 0000  01000000 0102  0e000000 1a000000 000000000000f03f 0100 0100
+   09000000 0102  12000000 0000 000000000000e03f 0100 000000000000e03f 0203`.replace(/\s/g, ""),
+  "hex",
+);
+
 export const FUZZ_TARGETS = {
   "delimited text": {
     seeds: [
@@ -155,6 +178,19 @@ export const FUZZ_TARGETS = {
         "zstd",
         readAhead([bytes], 1, async (chunk) => chunk),
       ));
+    },
+  },
+  "forest parts": {
+    seeds: [PART],
+    run(bytes) {
+      const files = [{ hash: HASHES[1], trees: [{ bytes: bytes.length, nodes: 5, depth: 2 }] }];
+      const model = new Model(
+        { ...FOREST, parts: { legend: HASHES[0], files } },
+        { parts: { [partName(HASHES[0])]: LEGEND, [partName(HASHES[1])]: bytes } },
+      );
+      const scores = model.score([0, 2, null].flatMap((x) => ["p", "q"].map((c) => ({ x, c }))));
+      if (scores.some(({ prediction }) => prediction === undefined))
+        throw new Error("A part that loaded gave no prediction.");
     },
   },
   models: {

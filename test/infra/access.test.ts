@@ -34,6 +34,20 @@ beforeAll(async () => {
   };
   await succeed("Train", { ...job, trees: 4, output: "s3://data/models/m/" });
   await succeed("Train", { ...job, trees: 2, partitions: 1, output: "s3://work/outputs/abc/" });
+  // Large enough for parts, which the second run of each pair removes.
+  await put("s3://data/forest/part.csv", mixedTable(3000, { classes: 0 }));
+  const forest = { data: "s3://data/forest/", label: "y", algorithm: "forest", trees: 16, minSplitRows: 2, threads: 1 };
+  for (const [output, subtreeRows] of [
+    ["s3://data/models/f/", 1500],
+    ["s3://work/outputs/f/", "auto"],
+  ]) {
+    await succeed("Train", { ...forest, subtreeRows, output });
+    if (output.startsWith("s3://data/")) {
+      await succeed("Score", { data: "s3://data/train/", model: output, output: "s3://work/outputs/g/" });
+      await aws.invoke("Predict", { model: "f", rows: [] });
+    }
+    await succeed("Train", { ...forest, trees: 1, output });
+  }
   await aws.execute("Score", createdEvent(await put("s3://data/score/m/f.csv", "wrong\n1\n")));
   await succeed("Score", createdEvent(await put("s3://data/score/m/f.csv", table)));
   const wide = `a,b,c,colour,town,w\n${`1,1,1,red,${"t".repeat(1 << 20)},1\n`.repeat(9)}`;
@@ -92,6 +106,7 @@ test("every S3 request of every function is allowed by that function's role", ()
     new Set(stack.ofType("Lambda::Function").map(({ name }) => name)),
   );
   expect(new Set(requests.map(({ method }) => method))).toEqual(new Set(["GET", "HEAD", "PUT", "POST", "DELETE"]));
+  expect(requests.filter(({ method, path }) => method === "DELETE" && path.endsWith(".part"))).toHaveLength(4);
   expect(
     requests.filter((request) => !neededFor(request).every((need) => allows(roleOf(request.caller), ...need))),
   ).toEqual([]);

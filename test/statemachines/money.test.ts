@@ -28,6 +28,7 @@ test.each([
     },
     options: { trees: 21, maxDepth: 2, validation: "test.csv" },
   },
+  { name: "a forest of whole trees", lanes: 3, files: parts(1, 3000), options: { algorithm: "forest", trees: 40 } },
 ])("the estimate and run.json are within 10% of the counted usage: $name", async ({ lanes, files, options }) => {
   const at = (root) => ({
     ...options,

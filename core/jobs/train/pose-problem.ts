@@ -113,7 +113,8 @@ function byFeature(
 
 function checkFit(plan: TrainPlan, layout: Layout, problem: Problem): void {
   const { bytes } = layoutsOf(problem, 0)[0];
-  const budget = histogramBudget(plan);
+  // A pass serves at least one node, however little `histogramMemory` allows.
+  const budget = histogramBudget({ ...plan, batching: { ...plan.batching, histogramMemory: "auto" } });
   if (hasVectorLeaves(problem) && bytes > budget) {
     const form = `With multiclass ${plan.learning.multiclass}, ${problem.baseMargins.length} classes need ${planesPerTree(problem)} sums in each bin`;
     const sizes = `${Math.ceil(bytes / MIB)} MiB for one node's histogram, of ${Math.floor(budget / MIB)} available`;
