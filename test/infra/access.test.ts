@@ -155,5 +155,5 @@ test("logs are JSON with the job's id, and metrics have one dimension", () => {
     .ofType("CloudWatch::Dashboard")[0]
     .DashboardBody.matchAll(/\["Fanwood","(\w+)","service","Fanwood"/g);
   expect(new Set(Array.from(drawn, (match) => match[1]))).toEqual(emitted);
-  expect(metrics.reduce((sum, { RowsScored = 0 }) => sum + RowsScored, 0)).toBe(300 + 9);
+  expect(metrics.reduce((sum, { RowsScored = 0 }) => sum + RowsScored, 0)).toBe(300 + 300 + 9);
 });
