@@ -1,25 +1,30 @@
-import { type Contestant, interleave, type Measurement, measure, median, printTable, withSpread } from "./contest.js";
+import { type Contestant, interleave, measure, median, printTable, withSpread } from "./contest.js";
 import { denseTable, publicTables, type Table } from "./tables.js";
 
-const CONTESTANTS: readonly Contestant[] = ["fanwood", "xgboost", "lightgbm"];
 const FIGURES = ["whole", "training", "boosting", "peakMiB", "loss"] as const;
 
-function compare(table: Table, threads: number, repeats: number): void {
+export function compare(
+  table: Table,
+  threads: number,
+  repeats: number,
+  peers: readonly Contestant[] = ["xgboost", "lightgbm"],
+): void {
+  const contestants = ["fanwood", ...peers] as const;
   const job = { ...table, trees: 100, threads };
   const runs = interleave(
     repeats,
-    CONTESTANTS.map((contestant) => () => measure(contestant, job)),
+    contestants.map((contestant) => () => measure(contestant, job)),
   );
-  const values = (contestant: number, figure: keyof Measurement): number[] =>
+  const values = (contestant: number, figure: (typeof FIGURES)[number]): number[] =>
     runs[contestant].map((run) => run[figure]);
-  const rows = CONTESTANTS.map((name, at) => [
+  const rows = contestants.map((name, at) => [
     name,
     ...FIGURES.slice(0, 3).map((figure) => withSpread(values(at, figure))),
     median(values(at, "peakMiB")).toFixed(0),
     median(values(at, "loss")).toPrecision(5),
   ]);
   const ratios = FIGURES.map(
-    (figure) => median(values(0, figure)) / Math.min(median(values(1, figure)), median(values(2, figure))),
+    (figure) => median(values(0, figure)) / Math.min(...peers.map((_, at) => median(values(at + 1, figure)))),
   );
   printTable(
     `${table.name}, 100 rounds, depth 6, ${threads === 1 ? "1 thread" : `${threads} threads`}`,

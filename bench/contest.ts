@@ -24,6 +24,8 @@ export interface Measurement {
   readonly boosting: number;
   readonly peakMiB: number;
   readonly loss: number;
+  /** The way that Fanwood chose. */
+  readonly parallel?: string;
 }
 
 export function python(): string {
@@ -43,8 +45,8 @@ export function measure(contestant: Contestant, job: Job): Measurement {
     const started = Date.now() / 1000;
     const env = { ...process.env, OMP_NUM_THREADS: String(job.threads) };
     const printed = execFileSync(command, [...script, JSON.stringify({ ...job, output })], { encoding: "utf8", env });
-    const { loaded, binned, finished, peakMiB, loss } = JSON.parse(printed);
-    return { whole: finished - started, training: finished - loaded, boosting: finished - binned, peakMiB, loss };
+    const { loaded, binned, finished, ...rest } = JSON.parse(printed);
+    return { whole: finished - started, training: finished - loaded, boosting: finished - binned, ...rest };
   } finally {
     rmSync(output, { recursive: true });
   }

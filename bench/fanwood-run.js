@@ -11,7 +11,10 @@ let binned = loaded;
 const onProgress = ({ step }) => {
   if (step === "BuildHistograms") binned = now();
 };
-await train({ data: job.train, label, task, algorithm, trees, threads, output, ...job.options }, { onProgress });
+const { division } = await train(
+  { data: job.train, label, task, algorithm, trees, threads, output, ...job.options },
+  { onProgress },
+);
 const finished = now();
 const peakMiB = process.resourceUsage().maxRSS / 1024;
 
@@ -27,5 +30,12 @@ function lossOf(row) {
 }
 const mean = rows.reduce((sum, row) => sum + lossOf(row), 0) / rows.length;
 console.log(
-  JSON.stringify({ loaded, binned, finished, peakMiB, loss: task === "regression" ? Math.sqrt(mean) : mean }),
+  JSON.stringify({
+    loaded,
+    binned,
+    finished,
+    peakMiB,
+    parallel: division.parallel,
+    loss: task === "regression" ? Math.sqrt(mean) : mean,
+  }),
 );

@@ -6,6 +6,7 @@ import { python } from "./contest.js";
 import { forest, forestAccuracy, forestSize } from "./forest.js";
 import { parsing } from "./parsing.js";
 import { scale } from "./scale.js";
+import { categories, crossing, sparse } from "./wide.js";
 
 // npm run bench -- [--quick] [suite ...]
 
@@ -17,6 +18,9 @@ const SUITES: Record<string, (quick: boolean) => void | Promise<void>> = {
   forest,
   forestAccuracy,
   forestSize,
+  sparse,
+  categories,
+  crossing,
 };
 
 const words = process.argv.slice(2);

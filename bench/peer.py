@@ -83,7 +83,29 @@ def loss(predicted: np.ndarray, y: np.ndarray, classes: int, is_forest: bool) ->
     return float(-np.mean(np.log(np.maximum(own, 1e-15))))
 
 
+def read_libsvm(path: str, width: int | None = None) -> tuple[Any, np.ndarray]:
+    from sklearn.datasets import load_svmlight_file
+
+    x, y = load_svmlight_file(path, zero_based=True)
+    x.resize(x.shape[0], width or x.shape[1])
+    return x, y
+
+
+def run_sparse(job: Job) -> dict[str, float]:
+    """LightGBM on two classes of libsvm."""
+    x, y = read_libsvm(job["train"])
+    loaded = time.time()
+    predict, binned = lightgbm(x, y, 2, job)
+    finished = time.time()
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    test, labels = read_libsvm(job["test"], x.shape[1])
+    test_loss = loss(predict(test), labels, 2, False)
+    return {"loaded": loaded, "binned": binned, "finished": finished, "peakMiB": peak, "loss": test_loss}
+
+
 def run(name: str, job: Job) -> dict[str, float]:
+    if job["train"].endswith(".libsvm"):
+        return run_sparse(job)
     x, labels = read(job["train"], job)
     classes = sorted(labels.unique()) if job["task"] == "classification" else []
     loaded = time.time()

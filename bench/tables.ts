@@ -19,7 +19,7 @@ export function cachedFile(name: string, header: string, rows: number, line: (ro
   console.error(`Writing ${name}...`);
   mkdirSync(TABLES, { recursive: true });
   const file = openSync(`${path}.partial`, "w");
-  writeSync(file, `${header}\n`);
+  if (header) writeSync(file, `${header}\n`);
   for (let first = 0; first < rows; first += 10000) {
     writeSync(file, Array.from({ length: Math.min(10000, rows - first) }, (_, at) => `${line(first + at)}\n`).join(""));
   }

@@ -41,6 +41,8 @@ export function trainingSummary(result: TrainResult): string {
     (type) => `${columns.filter((column) => column.type === type).length} ${type}`,
   );
   const missing = columns.reduce((sum, column) => sum + column.missing, 0);
+  const rare = columns.reduce((sum, { rareCategories = 0 }) => sum + rareCategories, 0);
+  const { sparseFeatures } = result.division;
   const held = result.validationRows > 0 ? `, with ${count(result.validationRows, "row")} for validation,` : "";
   const { nodes } = result;
   const trained =
@@ -52,7 +54,8 @@ export function trainingSummary(result: TrainResult): string {
     `Trained ${trained} on ${count(result.rows, "row")}${held} in ${result.seconds.toFixed(1)} s.`,
     ...readingLines(result.dialects),
     ...skippedLines(result),
-    `Features: ${types.join(", ")}; ${count(missing, "missing cell")}`,
+    `Features: ${types.join(", ")}; ${count(missing, "missing cell")}${sparseFeatures > 0 ? `; ${sparseFeatures} stored sparse` : ""}`,
+    ...(rare > 0 ? [`Rare:     ${count(rare, "category", "categories")} beyond maxCategories, read as missing`] : []),
     `Task:     ${classes ? `classification into ${quoteList(classes)}` : "regression"}`,
     ...kept,
     ...metricTexts(result),
@@ -80,6 +83,7 @@ export function estimateSummary(estimate: Estimate): string {
   return [
     `Estimate: ${duration(estimate.seconds)} and ${formatDollars(estimate.dollars)}`,
     `Table:    ${table}, in ${count(estimate.partitions, "partition")} on ${count(estimate.lanes, "lane")} of ${laneMemoryMiB} MiB`,
+    `Way:      ${estimate.parallel}-parallel${estimate.reducers > 1 ? ` with ${estimate.reducers} reducers` : ""}. ${estimate.reason}`,
     `Lambda:   ${count(estimate.calls, "call")}, ${count(Math.ceil(estimate.gbSeconds), "GB-second")}`,
     `States:   ${count(estimate.transitions, "transition")}, ${count(estimate.fanOuts, "fan-out")}`,
     `S3:       ${count(estimate.reads, "read")}, ${count(estimate.writes, "write or listing", "writes and listings")}`,

@@ -3,7 +3,7 @@ import binaryen from "assemblyscript/binaryen";
 
 const FLAGS = `core/kernels/assembly/index.ts --outFile kernels.wasm -O3 --noAssert --runtime stub --use abort=
   --enable simd,threads --importMemory --sharedMemory --zeroFilledMemory --initialMemory 8 --maximumMemory 65536
-  --debug`.split(/\s+/);
+  --debug --disableWarning 201`.split(/\s+/);
 
 /** Compiles the AssemblyScript into the text of a module, so that no bundler has to find a `.wasm` file. */
 export async function buildKernels(): Promise<string> {

@@ -1,7 +1,14 @@
 import { count } from "../core/errors.js";
 import { capacityFor } from "../core/jobs/capacity.js";
 import { estimateTraining } from "../core/jobs/estimate/estimate.js";
-import { batchingOptions, columnOptions, learningOptions, parseOptions, trainSchema } from "../core/jobs/options.js";
+import {
+  batchingOptions,
+  columnOptions,
+  divisionOptions,
+  learningOptions,
+  parseOptions,
+  trainSchema,
+} from "../core/jobs/options.js";
 import { planScan } from "../core/jobs/scan/scan-plan.js";
 import { settleOptions } from "../core/jobs/train/settle-options.js";
 import { formatDollars } from "../core/jobs/usage.js";
@@ -36,6 +43,7 @@ function row(size: string, gigabytes: number, lanes: LaneSettings): string {
     journal: "",
     work: "",
     columns: columnOptions(options),
+    division: divisionOptions(options),
     batching: batchingOptions(options),
     learning: settleOptions(learningOptions(options), false, undefined),
   } as const;

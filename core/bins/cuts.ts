@@ -10,14 +10,18 @@ interface Run {
   readonly alone: boolean;
 }
 
-function countDistinct(sorted: Float64Array): { values: Float64Array; counts: Uint32Array } {
-  const values = new Float64Array(sorted.length);
-  const counts = new Uint32Array(sorted.length);
+function countDistinct(sorted: Float64Array, zeros: number): { values: Float64Array; counts: Uint32Array } {
+  const values = new Float64Array(sorted.length + 1);
+  const counts = new Uint32Array(sorted.length + 1);
   let last = -1;
-  for (let at = 0; at < sorted.length; at++) {
-    if (last < 0 || sorted[at] !== values[last]) values[++last] = sorted[at];
-    counts[last]++;
-  }
+  const add = (value: number, cells: number): void => {
+    if (last < 0 || value !== values[last]) values[++last] = value;
+    counts[last] += cells;
+  };
+  let at = 0;
+  for (; at < sorted.length && sorted[at] < 0; at++) add(sorted[at], 1);
+  if (zeros > 0) add(0, zeros);
+  for (; at < sorted.length; at++) add(sorted[at], 1);
   return { values: values.subarray(0, last + 1), counts: counts.subarray(0, last + 1) };
 }
 
@@ -89,14 +93,19 @@ function lastValuesOfBins(
   });
 }
 
-/** Cuts a sorted sample into at most `bins` bins. Zero and common values are alone in theirs. */
-export function chooseCuts(sorted: Float64Array, bins: number, binning: Binning = "equalFrequency"): number[] {
-  const { values, counts } = countDistinct(sorted);
+/** Cuts a sorted sample, and so many `zeros` more, into at most `bins` bins. Zero and common values are alone in theirs. */
+export function chooseCuts(
+  sorted: Float64Array,
+  bins: number,
+  binning: Binning = "equalFrequency",
+  zeros = 0,
+): number[] {
+  const { values, counts } = countDistinct(sorted, zeros);
   // An infinity is no distance from anything, so it stays out of the widths.
   const lasts =
     values.length <= bins
       ? [...values.keys()]
-      : lastValuesOfBins(finiteEnds(values), counts, sorted.length, bins, binning);
+      : lastValuesOfBins(finiteEnds(values), counts, sorted.length + zeros, bins, binning);
   return lasts.slice(0, -1).map((last) => cutBetween(values[last], values[last + 1]));
 }
 

@@ -1,36 +1,123 @@
 import type { Address } from "../kernels/exports.js";
 import type { Kernels } from "../kernels/kernels.js";
-import type { Batch } from "../table/batch.js";
+import type { Batch, Entries } from "../table/batch.js";
+import { entryRoutes } from "../table/entry-routes.js";
 import { categoryReader, readValues } from "../table/read-column.js";
-import { type BinnedFeature, codeBytesOf } from "./features.js";
+import { type BinnedFeature, codeBytesOf, codeOf, storageOf } from "./features.js";
+import type { BinnedPartition } from "./partition.js";
+import { SparseBuilder } from "./sparse-columns.js";
 
-/** Turns one feature's cells into bin codes. */
-export interface FeatureEncoder {
-  /** Writes the batch's codes at `codes`. Returns how many cells held a category that has no code. */
-  encode(batch: Batch, column: number, codes: Address): number;
-}
+/** Writes a column's codes at `codes`. Returns how many cells held a category that has no code. */
+type ColumnEncoder = (batch: Batch, column: number, codes: Address) => number;
 
-function numberEncoder(kernels: Kernels, feature: Exclude<BinnedFeature, { type: "category" }>): FeatureEncoder {
+function columnEncoder(kernels: Kernels, feature: BinnedFeature): ColumnEncoder {
+  const width = codeBytesOf(feature);
+  if (feature.type === "category") {
+    const read = categoryReader(feature.categories, 1, 0);
+    return (batch, column, codes) =>
+      read(batch, column, width === 1 ? kernels.u8(codes, batch.rows) : kernels.u16(codes, batch.rows));
+  }
   const cuts = new Float64Array(1 << (32 - Math.clz32(feature.cuts.length))).fill(Number.NaN);
   cuts.set(feature.cuts);
-  return {
-    encode(batch, column, codes) {
-      const values = readValues(batch, column, feature.name, feature.type);
-      kernels.borrow([cuts.byteLength, values.byteLength], (cutsAddress, valuesAddress) => {
-        kernels.write(cutsAddress, cuts);
-        kernels.write(valuesAddress, values);
-        kernels.call.toCodes(valuesAddress, batch.rows, cutsAddress, cuts.length, codes, codeBytesOf(feature));
-      });
-      return 0;
-    },
+  return (batch, column, codes) => {
+    const values = readValues(batch, column, feature.name, feature.type);
+    kernels.borrow([cuts.byteLength, values.byteLength], (cutsAddress, valuesAddress) => {
+      kernels.write(cutsAddress, cuts);
+      kernels.write(valuesAddress, values);
+      kernels.call.toCodes(valuesAddress, batch.rows, cutsAddress, cuts.length, codes, width);
+    });
+    return 0;
   };
 }
 
-export function featureEncoder(kernels: Kernels, feature: BinnedFeature): FeatureEncoder {
-  if (feature.type !== "category") return numberEncoder(kernels, feature);
-  const read = categoryReader(feature.categories, 1, 0);
-  return {
-    encode: (batch, column, codes) =>
-      read(batch, column, codeBytesOf(feature) === 1 ? kernels.u8(codes, batch.rows) : kernels.u16(codes, batch.rows)),
-  };
+/** Encodes the batches of one file. */
+export interface FileEncoder {
+  /** Reads the cells that can make a row bad. */
+  screen(batch: Batch): void;
+  encode(batch: Batch, firstRow: number): void;
+}
+
+/** Turns cells into a partition's codes. Where a batch lists its entries, the absent cells cost nothing. */
+export class PartitionEncoder {
+  /** By feature: the cells with a category that has no code. */
+  readonly unseen: Record<number, number> = {};
+  private readonly encoders = new Map<number, ColumnEncoder>();
+  private readonly sparse = new SparseBuilder();
+
+  constructor(
+    private readonly kernels: Kernels,
+    private readonly features: readonly BinnedFeature[],
+    private readonly partition: BinnedPartition,
+  ) {}
+
+  /** `columns` are the features' positions in the file. */
+  open(columns: readonly number[]): FileEncoder {
+    const { features } = this;
+    const routes = entryRoutes(columns, (at) => {
+      const feature = features[at];
+      return feature.type === "number" && (feature.usual === undefined || feature.usual === codeOf(feature.cuts, 0));
+    });
+    return {
+      screen(batch) {
+        for (const at of routes(batch).byColumn) {
+          const { name, type } = features[at];
+          if (type !== "category") readValues(batch, columns[at], name, type);
+        }
+      },
+      encode: (batch, firstRow) => {
+        const { byColumn, featureAt } = routes(batch);
+        if (batch.entries) this.encodeEntries(batch.entries, featureAt, firstRow);
+        for (const feature of byColumn) this.encodeColumn(batch, columns[feature], feature, firstRow);
+      },
+    };
+  }
+
+  finish(): void {
+    if (storageOf(this.features).hasSparse)
+      this.partition.sparse = this.sparse.finish(this.kernels, this.features.length);
+  }
+
+  private codesOf(feature: number, address: Address, rows: number): Uint8Array | Uint16Array {
+    return codeBytesOf(this.features[feature]) === 1 ? this.kernels.u8(address, rows) : this.kernels.u16(address, rows);
+  }
+
+  private encodeColumn(batch: Batch, column: number, at: number, firstRow: number): void {
+    const feature = this.features[at];
+    if (!this.encoders.has(at)) this.encoders.set(at, columnEncoder(this.kernels, feature));
+    const encode = (codes: Address): void => {
+      const unseen = (this.encoders.get(at) as ColumnEncoder)(batch, column, codes);
+      if (unseen > 0) this.unseen[at] = (this.unseen[at] ?? 0) + unseen;
+    };
+    if (feature.usual === undefined) encode(this.partition.columns[at] + firstRow * codeBytesOf(feature));
+    else
+      this.kernels.borrow([2 * batch.rows], (address) => {
+        encode(address);
+        const codes = this.codesOf(at, address, batch.rows);
+        for (let row = 0; row < codes.length; row++)
+          if (codes[row] !== feature.usual) this.sparse.add(at, firstRow + row, codes[row]);
+      });
+  }
+
+  private encodeEntries({ starts, columns, values }: Entries, featureAt: Int32Array, firstRow: number): void {
+    const { features, partition } = this;
+    const rows = starts.length - 1;
+    const dense: Record<number, Uint8Array | Uint16Array> = {};
+    for (const at of storageOf(features).dense) {
+      const feature = features[at];
+      if (feature.type === "category") continue;
+      dense[at] = this.codesOf(at, partition.columns[at] + firstRow * codeBytesOf(feature), rows).fill(
+        codeOf(feature.cuts, 0),
+      );
+    }
+    for (let row = 0; row < rows; row++) {
+      for (let entry = starts[row]; entry < starts[row + 1]; entry++) {
+        const at = featureAt[columns[entry]];
+        if (at < 0) continue;
+        const { cuts, usual } = features[at] as BinnedFeature & { cuts: readonly number[] };
+        const code = codeOf(cuts, values[entry]);
+        if (usual === undefined) dense[at][row] = code;
+        else if (code !== usual) this.sparse.add(at, firstRow + row, code);
+      }
+    }
+  }
 }

@@ -1,7 +1,8 @@
 import type { Address } from "../kernels/exports.js";
 import { roundUp } from "../kernels/heap.js";
 import type { Kernels } from "../kernels/kernels.js";
-import { type BinnedFeature, codeBytesOf } from "./features.js";
+import { type BinnedFeature, denseBytesOf, type FeatureRange, storageOf } from "./features.js";
+import { sparseOffsets } from "./sparse-columns.js";
 
 export interface PartitionShape {
   readonly rows: number;
@@ -9,42 +10,70 @@ export interface PartitionShape {
   readonly features: readonly BinnedFeature[];
   /** When a model is continued: its outputs. */
   readonly startOutputs?: number;
+  /** Of a shard, which has only these features. */
+  readonly range?: FeatureRange;
+}
+
+/** A column of the dense part, from its first byte. Labels, weights and margins come first, and have no feature. */
+export interface DenseColumn {
+  readonly offset: number;
+  readonly width: number;
+  readonly feature?: number;
+}
+
+export function denseLayout({ rows, weighted, features, startOutputs = 0, range }: PartitionShape): {
+  columns: DenseColumn[];
+  bytes: number;
+} {
+  const [first, end] = range ?? [0, features.length];
+  const held = storageOf(features).dense.filter((feature) => feature >= first && feature < end);
+  let bytes = 0;
+  const column = (width: number, feature?: number): DenseColumn => {
+    bytes += roundUp(width * rows, 16);
+    return { offset: bytes - roundUp(width * rows, 16), width, feature };
+  };
+  const doubles = Array.from({ length: 1 + Number(weighted) + startOutputs }, () => column(8));
+  const columns = [...doubles, ...held.map((feature) => column(denseBytesOf(features[feature]), feature))];
+  return { columns, bytes };
 }
 
 /**
- * Encoded rows, in one block that is stored as it is: float64 labels, float64 weights and starting margins if there are any, and
- * a column of codes for each feature. Each part is padded with zeros to a multiple of 16 bytes.
+ * Encoded rows, stored as they are in memory: float64 labels, float64 weights and starting margins if there are any, and a
+ * column of codes for each dense feature, each padded with zeros to a multiple of 16 bytes; then the sparse columns' block.
  */
 export class BinnedPartition {
   readonly rows: number;
+  readonly range: FeatureRange;
   readonly labels: Address;
   /** 0 if every row weighs 1. */
   readonly weights: Address;
   /** 0 unless a model is continued. */
   readonly startMargins: Address;
-  readonly columns: readonly Address[];
+  /** By feature, for the dense ones that it holds. */
+  readonly columns: Readonly<Record<number, Address>>;
+  /** 0 if no feature is sparse. It is freed with the rest. */
+  sparse: Address = 0;
   private readonly size: number;
 
   constructor(
     private readonly kernels: Kernels,
-    private readonly shape: PartitionShape,
+    shape: PartitionShape,
     stored?: Uint8Array,
   ) {
-    const part = (bytes: number): number => roundUp(bytes * shape.rows, 16);
-    const beforeMargins = part(8) * (shape.weighted ? 2 : 1);
-    let size = beforeMargins + part(8) * (shape.startOutputs ?? 0);
-    const offsets = shape.features.map((feature) => {
-      size += part(codeBytesOf(feature));
-      return size - part(codeBytesOf(feature));
-    });
-    if (stored && stored.length !== size) throw new Error(`A partition has ${stored.length} bytes, not ${size}.`);
+    const { columns, bytes } = denseLayout(shape);
+    if (stored && (storageOf(shape.features).hasSparse ? stored.length <= bytes : stored.length !== bytes))
+      throw new Error(`A partition has ${stored.length} bytes, for a dense part of ${bytes}.`);
     this.rows = shape.rows;
-    this.size = size;
-    this.labels = stored ? kernels.copyIn(stored) : kernels.allocate(size);
-    if (!stored) this.bytes().fill(0);
-    this.weights = shape.weighted ? this.labels + part(8) : 0;
-    this.startMargins = shape.startOutputs ? this.labels + beforeMargins : 0;
-    this.columns = offsets.map((offset) => this.labels + offset);
+    this.range = shape.range ?? [0, shape.features.length];
+    this.size = bytes;
+    this.labels = stored ? kernels.copyIn(stored.subarray(0, bytes)) : kernels.allocate(bytes);
+    if (!stored) kernels.u8(this.labels, bytes).fill(0);
+    else if (stored.length > bytes) this.sparse = kernels.copyIn(stored.subarray(bytes));
+    this.weights = shape.weighted ? this.labels + columns[1].offset : 0;
+    this.startMargins = shape.startOutputs ? this.labels + columns[1 + Number(shape.weighted)].offset : 0;
+    this.columns = Object.fromEntries(
+      columns.flatMap(({ feature, offset }) => (feature === undefined ? [] : [[feature, this.labels + offset]])),
+    );
   }
 
   /** Takes some rows' margins, row by row. */
@@ -56,21 +85,16 @@ export class BinnedPartition {
     }
   }
 
-  /** Takes all rows of a smaller partition of the same features. */
-  writeRows(first: number, from: BinnedPartition): void {
-    const copy = (target: Address, source: Address, width: number): void =>
-      this.kernels.write(target + width * first, this.kernels.u8(source, width * from.rows));
-    copy(this.labels, from.labels, 8);
-    if (this.weights) copy(this.weights, from.weights, 8);
-    for (const [at, feature] of this.shape.features.entries())
-      copy(this.columns[at], from.columns[at], codeBytesOf(feature));
-  }
-
   bytes(): Uint8Array {
-    return this.kernels.u8(this.labels, this.size);
+    const { kernels, sparse } = this;
+    const dense = kernels.u8(this.labels, this.size);
+    if (!sparse) return dense;
+    const [columns, entries] = kernels.u32(sparse, 2);
+    return Buffer.concat([dense, kernels.u8(sparse, sparseOffsets(columns, entries).end)]);
   }
 
   free(): void {
     this.kernels.free(this.labels);
+    if (this.sparse) this.kernels.free(this.sparse);
   }
 }

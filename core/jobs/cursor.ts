@@ -9,6 +9,8 @@ export interface Position {
   readonly round: number;
   /** Counts the fan-outs within a round, or the repeats of Profile. */
   readonly pass: number;
+  /** Where reducers are sharded, a pass is two Maps: the lanes build, and then each reduces its share of all results. */
+  readonly stage?: "build" | "reduce";
 }
 
 /** What lasts from a run's start to its end, also when it has to plan again. */

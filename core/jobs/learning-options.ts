@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { MOST_CATEGORIES } from "../bins/dictionary.js";
 import { METRIC_NAMES } from "../learn/metrics.js";
 import { ALGORITHMS, OBJECTIVE_NAMES } from "../model/format.js";
 
@@ -112,6 +113,9 @@ export const learningShape = {
     .enum(["equalFrequency", "equalWidth"])
     .default("equalFrequency")
     .describe("How numbers are cut into bins."),
+  maxCategories: whole(1, MOST_CATEGORIES)
+    .default(MOST_CATEGORIES)
+    .describe("The most categories in a column. Rarer ones share the bin of missing cells."),
   binSampleRows: whole(1, ROWS).optional().describe("About how many rows the cuts come from. The default is 131,072."),
 
   validationFraction: z

@@ -5,7 +5,7 @@ import { toJson } from "./envelope.js";
 import { patienceFor, readingSeconds } from "./pace.js";
 import { layoutAddress, textBytes } from "./scan/layout.js";
 import { locateRows } from "./scan/locate.js";
-import { checkPartitionSize, workingBytesPerRow } from "./scan/partitioning.js";
+import { checkPartitionSize, workingBytesPerRow, workingColumns } from "./scan/partitioning.js";
 import { readPlan } from "./scan/scan-plan.js";
 import { checkScoredTable, type ScorePlan } from "./score/plan.js";
 import type { TrainPlan } from "./train/plan.js";
@@ -20,7 +20,10 @@ export async function locate(place: Workplace, cursor: Cursor): Promise<Cursor> 
   const layout = await locateRows(place, cursor.job);
   if (plan.kind === "train") checkTable(plan, layout);
   else checkScoredTable(plan, layout);
-  const bytesPerRow = plan.kind === "train" ? workingBytesPerRow(layout.dialects[0].columns.length, 1) : 0;
+  const bytesPerRow =
+    plan.kind === "train"
+      ? workingBytesPerRow(workingColumns(layout.dialects[0].columns.length, layout.entriesPerRow), 1)
+      : 0;
   for (const partition of layout.partitions) checkPartitionSize(plan, partition, bytesPerRow);
   await place.store.write(layoutAddress(cursor.job), toJson(layout));
 

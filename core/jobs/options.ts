@@ -42,6 +42,18 @@ const executionShape = {
   memory: autoOr(whole(1, 2 ** 30)).describe("The memory budget in MiB, of this process or of each lane."),
 };
 
+const divisionShape = {
+  parallel: z
+    .enum(["auto", "data", "feature"])
+    .default("auto")
+    .describe("Whether each worker has some of the rows, or some of the features."),
+  reducers: autoOr(whole(1, 256)).describe("How many share the adding and searching of data-parallel histograms."),
+  storage: z
+    .enum(["auto", "dense", "sparse"])
+    .default("auto")
+    .describe("Whether columns are stored whole, or without their commonest value."),
+};
+
 const batchingShape = {
   histogramMemory: autoOr(z.number().gt(0).max(1024)).describe(
     "MiB of histograms in one pass. More nodes wait for the next.",
@@ -64,6 +76,7 @@ export const trainSchema = z.strictObject({
   ...readingShape,
   ...learningShape,
   ...executionShape,
+  ...divisionShape,
   ...batchingShape,
   maxCost: z
     .number()
@@ -115,6 +128,7 @@ export type ScoreOptions = z.input<typeof scoreSchema>;
 export type ScoreJob = z.output<typeof scoreSchema>;
 export type ExportOptions = z.input<typeof exportSchema>;
 export type ExportJob = z.output<typeof exportSchema>;
+export type DivisionOptions = Pick<TrainJob, keyof typeof divisionShape>;
 export type BatchingOptions = Pick<TrainJob, keyof typeof batchingShape>;
 export type ExecutionOptions = Pick<TrainJob, keyof typeof executionShape>;
 export type GivenReading = Pick<TrainJob, keyof typeof readingShape>;
@@ -130,6 +144,7 @@ function pick<Shape extends object>(
 
 export const readingOptions = (job: GivenReading): GivenReading => pick(job, readingShape);
 export const columnOptions = (job: TrainJob): ColumnOptions => pick(job, columnShape);
+export const divisionOptions = (job: TrainJob): DivisionOptions => pick(job, divisionShape);
 export const batchingOptions = (job: TrainJob): BatchingOptions => pick(job, batchingShape);
 export const learningOptions = (job: TrainJob): LearningOptions => pick(job, learningShape);
 

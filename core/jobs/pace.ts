@@ -14,6 +14,9 @@ export const PACE = {
   diskBytesPerSecond: 250e6,
   parsedBytesPerSecond: 120e6,
   cellUpdatesPerSecond: 500e6,
+  entriesPerSecond: 250e6,
+  searchedCellsPerSecond: 100e6,
+  memoryBytesPerSecond: 4e9,
   /** Gradients, margins and row lists, for each tree. */
   rowsPerSecond: 30e6,
   /** A row's visits to one feature of one node, in a forest's sub-tree. */

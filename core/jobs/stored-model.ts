@@ -1,7 +1,8 @@
 import { InputError } from "../errors.js";
+import type { Block } from "../model/block.js";
 import { checkModel } from "../model/check.js";
 import type { ModelFile, Parts } from "../model/format.js";
-import { type Block, PartReader, partName, partNames } from "../model/parts.js";
+import { PartReader, partName, partNames } from "../model/parts.js";
 import { MIB } from "./capacity.js";
 import { sha256 } from "./envelope.js";
 import { readModelText } from "./model-folder.js";

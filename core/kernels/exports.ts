@@ -118,6 +118,8 @@ export interface KernelExports {
     spare: Address,
   ): number;
   partitionRows(list: Address, count: number, column: Address, width: number, sides: Address, spare: Address): number;
+  sideBits(list: Address, count: number, column: Address, width: number, sides: Address, bits: Address): void;
+  spreadBits(list: Address, count: number, bits: Address, column: Address): void;
   addToRows(list: Address, count: number, margins: Address, value: number): void;
   addBySide(
     list: Address,
@@ -150,6 +152,8 @@ export interface KernelExports {
     cells: Address,
   ): void;
   addCells(target: Address, source: Address, bytes: number): void;
+  compactCells(cells: Address, bytes: number, out: Address): number;
+  addCompact(target: Address, compact: Address, bytes: number): void;
   subtractCells(target: Address, source: Address, bytes: number): void;
 
   findSplits(
@@ -162,7 +166,35 @@ export interface KernelExports {
   ): void;
   rankCategories(cells: Address, bins: number, rules: Address, work: Address): number;
 
+  setSparse(planeTable: Address, planes: number, features: Address, slots: number, leastRows: number): void;
+  sparseCursor(): number;
+  markSlot(list: Address, count: number, slot: number, slots: Address, record: Address): void;
+  scanColumns(
+    block: Address,
+    first: number,
+    end: number,
+    key: number,
+    limit: number,
+    slots: Address,
+    work: Address,
+    cells: Address,
+    cellsBytes: number,
+    out: Address,
+    outEnd: Address,
+  ): Address;
+  mergeRuns(a: Address, aEnd: Address, b: Address, bEnd: Address, cellBytes: number, out: Address): Address;
+  expandRun(
+    at: Address,
+    end: Address,
+    totals: Address,
+    sheet: Address,
+    planeBytes: number,
+    table: Address,
+    owners: Address,
+  ): number;
+
   setForest(fields: Address): void;
+  ownFeatures(first: number, end: number): void;
   drawBag(
     key: number,
     firstOrdinal: number,

@@ -92,3 +92,16 @@ export class Kernels {
     return new Float64Array(this.buffer, address, length);
   }
 }
+
+/** Keeps one block in each instance, and makes it again when it is asked for with another key. Ask in each synchronous use. */
+export function keptFor<Key>(make: (kernels: Kernels, key: Key) => Address): (kernels: Kernels, key: Key) => Address {
+  const blocks = new WeakMap<Kernels, { key: Key; address: Address }>();
+  return (kernels, key) => {
+    const kept = blocks.get(kernels);
+    if (kept?.key === key) return kept.address;
+    const address = make(kernels, key);
+    if (kept) kernels.free(kept.address);
+    blocks.set(kernels, { key, address });
+    return address;
+  };
+}

@@ -14,11 +14,14 @@ export function randomKey(seed: number, purpose: keyof typeof PURPOSES, ...subje
   return [PURPOSES[purpose], ...subjects].reduce(mix, mix(0, seed));
 }
 
-/** The `size` items whose hashes are least, in ascending order. */
+/** The greatest hash among the `size` items whose hashes are least, unless that is all of them. `mix` leaves no ties. */
+export function drawLimit(key: number, items: readonly number[], size: number): number | undefined {
+  if (size >= items.length) return undefined;
+  return new Uint32Array(items).map((item) => mix(key, item)).sort()[size - 1];
+}
+
+/** Those items, in their order. */
 export function drawSubset(key: number, items: readonly number[], size: number): readonly number[] {
-  if (size >= items.length) return items;
-  const hashes = Uint32Array.from(items, (item) => mix(key, item));
-  // `mix` is one-to-one in its second argument, so there are no ties.
-  const last = hashes.slice().sort()[size - 1];
-  return items.filter((_, index) => hashes[index] <= last);
+  const limit = drawLimit(key, items, size);
+  return limit === undefined ? items : items.filter((item) => mix(key, item) <= limit);
 }

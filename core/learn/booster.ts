@@ -1,3 +1,4 @@
+import { storageOf } from "../bins/features.js";
 import { powerOfTwo } from "../kernels/exact-sum.js";
 import type { Kernels } from "../kernels/kernels.js";
 import { linkOf } from "../model/format.js";
@@ -6,10 +7,10 @@ import { Grower, type Growth, isGrown, startGrowth } from "./grower.js";
 import { AUC_BYTES, type Losses, metricValues } from "./metrics.js";
 import { noiseOf } from "./objectives.js";
 import { addMeasures, countsIn, type Measures, type Pass, type PassResult, resultLayout } from "./pass.js";
-import { type Problem, planesPerTree, treesPerRound } from "./problem.js";
+import { isSearchedApart, type Problem, planesPerTree, treesPerRound } from "./problem.js";
 import { chooseScale, type Magnitudes, measuredBounds, scaleFits } from "./scales.js";
 import { advanceSchedule, type Schedule, startSchedule } from "./schedule.js";
-import { inBreadthOrder, type Tree } from "./tree.js";
+import { inBreadthOrder, type Tree, withoutSides } from "./tree.js";
 
 /** A finished round. Boosting can go on from the last one alone. One without trees records that the schedule stopped. */
 export interface Round {
@@ -42,7 +43,7 @@ export class Booster {
     private readonly problem: Problem,
     histogramBudget: number,
   ) {
-    this.frontier = new Frontier(kernels, histogramBudget);
+    this.frontier = new Frontier(kernels, problem, histogramBudget);
     this.grower = new Grower(kernels, problem, this.frontier);
     this.state = this.opening(0, undefined);
   }
@@ -81,12 +82,15 @@ export class Booster {
 
   nextPass(): Pass {
     const { growth } = this.state;
-    return { ...this.outline(), scales: growth.scales, trees: this.grower.trees(growth, 0) };
+    const isWanted = !this.finished && (isSearchedApart(this.problem) || storageOf(this.problem.features).hasSparse);
+    const open = isWanted ? this.grower.open(growth) : [];
+    return { ...this.outline(), scales: growth.scales, trees: this.grower.trees(growth, 0), open, noise: growth.noise };
   }
 
   absorb(results: readonly PassResult[]): Round[] {
     const { state, problem } = this;
     const measures = results.map((result) => result.measures).reduce(addMeasures);
+    const { lead } = resultLayout(problem, { round: this.round, opening: state.opening, requests: [] });
     if (state.opening) {
       const wasFinished = this.finished;
       state.losses = this.lossesIn(results, measures);
@@ -104,13 +108,13 @@ export class Booster {
       state.opening = false;
       state.previous = undefined;
     }
-    this.grower.advance(state.growth, results, measures);
+    this.grower.advance(state.growth, results, lead, measures);
     return isGrown(state.growth)
       ? [this.finishRound(this.grower.trees(state.growth, state.schedule.learningRate).map(inBreadthOrder))]
       : [];
   }
 
-  private outline(): Omit<Pass, "scales" | "trees"> {
+  private outline(): Pick<Pass, "round" | "opening" | "previous" | "requests"> {
     const { growth, opening, previous } = this.state;
     return { round: growth.round, opening, previous, requests: this.finished ? [] : this.grower.requests(growth) };
   }
@@ -170,8 +174,8 @@ export class Booster {
         faintRows: bounds.faintRows,
       };
     });
-    const round = { trees, lossesBefore: losses as Losses, schedule, nextBounds };
-    this.state = this.opening(this.round + 1, round);
+    const round = { trees: trees.map(withoutSides), lossesBefore: losses as Losses, schedule, nextBounds };
+    this.state = this.opening(this.round + 1, { ...round, trees });
     return round;
   }
 

@@ -1,5 +1,5 @@
+import { storageOf } from "../bins/features.js";
 import { subtractSums } from "../kernels/exact-sum.js";
-import type { Address } from "../kernels/exports.js";
 import type { Kernels } from "../kernels/kernels.js";
 import { randomKey } from "../kernels/random.js";
 import { builtNodes, type Expansion, type Frontier, type Sequel } from "./frontier.js";
@@ -7,11 +7,21 @@ import { addChildren, type GrowingNode, isWorthSplitting, keepBestSplits, leaves
 import { layoutsOf } from "./histogram-layout.js";
 import { clamp, rootBounds } from "./leaf-values.js";
 import { OBJECTIVES } from "./objectives.js";
-import { countsIn, type Measures, type NodeRequest, type NodeSums, type PassResult, RESIDUAL_BUCKETS } from "./pass.js";
-import { type Problem, planesPerTree, roundOverall, treesPerRound } from "./problem.js";
+import {
+  countsIn,
+  type Measures,
+  type NodeRequest,
+  type NodeSums,
+  type OpenNode,
+  type PassResult,
+  RESIDUAL_BUCKETS,
+} from "./pass.js";
+import { isSearchedApart, type Problem, roundOverall, treesPerRound } from "./problem.js";
+import { betterOf } from "./proposal.js";
 import { narrow, type Selection, startSelection } from "./refit.js";
 import type { Scale } from "./scales.js";
-import { SplitFinder } from "./split-finder.js";
+import { type NodeProposal, Searcher } from "./searcher.js";
+import { addRuns, recordBytesOf } from "./sparse-runs.js";
 import type { Tree } from "./tree.js";
 
 /** Plain data, so that it can be stored between passes together with the histograms that it points to. */
@@ -26,12 +36,24 @@ export interface Growth {
   refits: Selection[];
 }
 
+function sparseLoad(problem: Problem, rows: number): number | undefined {
+  const { hasSparse, sparseBins, entries } = storageOf(problem.features);
+  return hasSparse
+    ? Math.ceil(recordBytesOf(problem) * Math.min(2 * sparseBins, (rows * entries) / problem.rows))
+    : undefined;
+}
+
 export function startGrowth(problem: Problem, round: number, scales: readonly Scale[]): Growth {
   const trees = Array.from({ length: treesPerRound(problem) }, (_, tree): GrowingNode[] => {
     const key = randomKey(problem.settings.seed, "nodeFeatureSample", roundOverall(problem, round), tree);
     return [{ depth: 0, key, bounds: rootBounds(problem), leaf: { steps: [], rows: 0, hessian: 0, explained: 0 } }];
   });
-  const waiting = layoutsOf(problem, round).map(({ bytes }, tree) => ({ tree, nodes: [0], bytes: [bytes] }));
+  const waiting = layoutsOf(problem, round).map(({ bytes }, tree) => ({
+    tree,
+    nodes: [0],
+    bytes: [bytes],
+    load: sparseLoad(problem, problem.rows),
+  }));
   return { round, scales, trees, noise: 0, waiting, refits: [] };
 }
 
@@ -39,14 +61,14 @@ export const isGrown = ({ waiting, refits }: Growth): boolean => waiting.length 
 
 /** Grows the trees of a boosting round, with every open node in each pass. */
 export class Grower {
-  private readonly finder: SplitFinder;
+  private readonly searcher: Searcher;
 
   constructor(
     private readonly kernels: Kernels,
     private readonly problem: Problem,
     private readonly frontier: Frontier,
   ) {
-    this.finder = new SplitFinder(kernels, problem);
+    this.searcher = new Searcher(kernels, problem);
   }
 
   requests(growth: Growth): NodeRequest[] {
@@ -57,16 +79,46 @@ export class Grower {
       .flatMap((expansion) => builtNodes(expansion).map((node) => ({ tree: expansion.tree, node })));
   }
 
-  /** Takes each worker's result for `requests`, and the sum of their measures. */
-  advance(growth: Growth, results: readonly PassResult[], measures: Measures): void {
+  open({ waiting, trees }: Growth): OpenNode[] {
+    return this.frontier.nextBatch(waiting).flatMap(({ tree, nodes, parent }) =>
+      nodes.map((node) => {
+        const own = trees[tree][node];
+        return {
+          tree,
+          node,
+          parent,
+          key: own.key,
+          bounds: own.bounds,
+          maySplit: node === 0 || maySplit(own, this.problem.settings),
+        };
+      }),
+    );
+  }
+
+  /** Takes each worker's result for `requests`, whose histograms start at `lead`, and the sum of their measures. */
+  advance(growth: Growth, results: readonly PassResult[], lead: number, measures: Measures): void {
     if (growth.waiting.length === 0) {
       this.refit(growth, results, measures);
       return;
     }
     if (measures.nodeSums.length > 0) this.takeNodeSums(growth, measures);
-    const waiting = this.frontier.expand(growth.waiting, results, (tree, node, histogram) =>
-      this.split(growth, tree, node, histogram),
-    );
+    const { kernels, problem, searcher } = this;
+    const open = this.open(growth);
+    const runs = results.map((result) => result.runs).reduce((a, b) => addRuns(kernels, problem, a, b));
+    const proposals: readonly NodeProposal[] = isSearchedApart(problem)
+      ? measures.proposals
+      : searcher.fromRuns(growth, open, runs);
+    let at = -1;
+    const waiting = this.frontier.expand(growth.waiting, results, lead, (tree, node, histogram) => {
+      const found = proposals[++at];
+      const layout = layoutsOf(problem, growth.round)[tree];
+      return this.split(
+        growth,
+        tree,
+        node,
+        histogram ? betterOf(found, searcher.dense(growth, open[at], layout, histogram)) : found,
+      );
+    });
     growth.waiting = this.frontier.keepOpen(
       waiting,
       growth.trees.map((nodes) => keepBestSplits(nodes, this.problem.settings)),
@@ -104,29 +156,25 @@ export class Grower {
   }
 
   /** Splits a node if that is worth it. Returns its children, smaller first, if either may split in turn. */
-  private split(growth: Growth, tree: number, position: number, histogram: Address): Sequel | undefined {
+  private split(growth: Growth, tree: number, position: number, { split, leaf }: NodeProposal): Sequel | undefined {
     const { problem } = this;
     const nodes = growth.trees[tree];
     const node = nodes[position];
-    const planes = planesPerTree(problem);
-    const scales = growth.scales.slice(tree * planes, (tree + 1) * planes);
-    const searched = {
-      histogram,
-      layout: layoutsOf(problem, growth.round)[tree],
-      scales,
-      bounds: node.bounds,
-      key: node.key,
-      noise: growth.noise,
-    };
-    if (position === 0) node.leaf = this.finder.leafOf(searched);
-    const split = maySplit(node, problem.settings) ? this.finder.search(searched) : undefined;
-    if (!split || !isWorthSplitting(node, nodes[0], split.gain, problem.settings)) return undefined;
+    node.leaf = leaf ?? node.leaf;
+    if (!split || !maySplit(node, problem.settings) || !isWorthSplitting(node, nodes[0], split.gain, problem.settings))
+      return undefined;
     const left = nodes.length;
     addChildren(nodes, node, split, problem);
     if (!maySplit(nodes[left], problem.settings) && !maySplit(nodes[left + 1], problem.settings)) return undefined;
-    const { bytes } = searched.layout;
+    const { bytes } = layoutsOf(problem, growth.round)[tree];
     const children = split.left.rows <= split.right.rows ? [left, left + 1] : [left + 1, left];
-    return { nodes: children, bytes: [bytes, bytes], subtracts: true, parent: position };
+    return {
+      nodes: children,
+      bytes: [bytes, bytes],
+      load: sparseLoad(problem, node.leaf.rows),
+      subtracts: true,
+      parent: position,
+    };
   }
 
   private refit(growth: Growth, results: readonly PassResult[], { keysMet }: Measures): void {

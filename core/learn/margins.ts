@@ -43,6 +43,21 @@ export class Margins {
     return this.kernels.u8(this.address, this.stride * this.outputs);
   }
 
+  /** What `bytes` would be for a partition of only these rows. */
+  bytesOf(first: number, rows: number): Uint8Array {
+    const stride = roundUp(8 * rows, 16);
+    const bytes = new Uint8Array(stride * this.outputs);
+    for (let output = 0; output < this.outputs; output++)
+      bytes.set(this.kernels.u8(this.of(output) + 8 * first, 8 * rows), output * stride);
+    return bytes;
+  }
+
+  /** Copies a smaller partition's margins to where its rows are in `bytes`, which are laid out as this one's. */
+  placeInto(bytes: Uint8Array, first: number, part: Margins): void {
+    for (let output = 0; output < this.outputs; output++)
+      bytes.set(this.kernels.u8(part.of(output), 8 * part.partition.rows), output * this.stride + 8 * first);
+  }
+
   /** Writes each row's integer gradient and hessian, 16 bytes a row, for each plane. */
   quantize(scales: readonly Scale[], statistics: readonly Address[]): Tally[] {
     const { kernels, outputs, stride } = this;

@@ -1,18 +1,29 @@
-import { codeBytesOf } from "../bins/features.js";
+import { type FeatureRange, storageOf } from "../bins/features.js";
 import type { BinnedPartition, PartitionShape } from "../bins/partition.js";
+import { BYTES_PER_ENTRY } from "../bins/sparse-columns.js";
 import type { Address } from "../kernels/exports.js";
 import type { Kernels } from "../kernels/kernels.js";
 import { randomKey } from "../kernels/random.js";
-import { layoutsOf, tilesOf } from "./histogram-layout.js";
+import { drawsOf, type HistogramLayout, layoutsOf, tilesOf } from "./histogram-layout.js";
 import { Margins } from "./margins.js";
 import { AUC_BYTES, type MetricSums } from "./metrics.js";
-import { countResiduals, sumNode } from "./node-measures.js";
-import { type KeyRange, type Measures, NO_MEASURES, type NodeSums, type Pass, resultLayout } from "./pass.js";
+import { countResiduals, type Plane, sumNode } from "./node-measures.js";
+import {
+  isSplitting,
+  type KeyRange,
+  type Measures,
+  NO_MEASURES,
+  type NodeSums,
+  type OpenNode,
+  type Pass,
+  resultLayout,
+} from "./pass.js";
 import { hasVectorLeaves, needsNodeSums, type Problem, planesPerTree, roundOverall, treesPerRound } from "./problem.js";
 import { RowLists } from "./row-lists.js";
 import { applyRowWeights } from "./row-weights.js";
+import { runOf, type Scan } from "./sparse-runs.js";
 import { Tiles, tileRowBytes } from "./tiles.js";
-import type { Tree } from "./tree.js";
+import type { Rule, Tree } from "./tree.js";
 
 /** Beyond so many rows, the training loss of each round is measured on evenly spaced blocks of them. */
 const MONITORED_ROWS = 65536;
@@ -22,10 +33,15 @@ export interface PartitionRole {
   readonly validation: boolean;
 }
 
+export function codeBytesPerRow({ features, rows }: Problem): number {
+  const { denseBytes, entries } = storageOf(features);
+  return denseBytes + (BYTES_PER_ENTRY * entries) / rows;
+}
+
 /** The memory that one training row takes between passes. */
 export function bytesPerRow(problem: Problem): number {
   const { features, weighted, baseMargins, settings, earlierRounds } = problem;
-  const columns = features.reduce((sum, feature) => sum + codeBytesOf(feature), 0);
+  const columns = codeBytesPerRow(problem);
   if (problem.forest) return columns + 8 * (1 + Number(weighted) + (settings.validationFraction ? 1 : 0));
   const tiles = tilesOf(features).reduce((sum, members) => sum + tileRowBytes(members.length), 0);
   const doubles =
@@ -61,7 +77,7 @@ export class PartitionLearner {
   constructor(
     private readonly kernels: Kernels,
     private readonly problem: Problem,
-    private readonly partition: BinnedPartition,
+    readonly partition: BinnedPartition,
     private readonly role: PartitionRole,
   ) {
     const allocate = (rowBytes: number): Address => {
@@ -89,10 +105,10 @@ export class PartitionLearner {
   /** Adds the trees of round `round`. */
   finishRound(trees: readonly Tree[]): void {
     const all = this.problem.baseMargins.map((_, output) => this.margins.of(output));
-    for (const [position, tree] of trees.entries()) {
-      if (this.preparedFor === undefined) this.lists[position].restart(0, 0, 1);
+    // A rule's bits follow the round's sample, and without bits any lists serve.
+    if (this.preparedFor === undefined) this.sampleRows(trees.some(([{ split }]) => split?.rule.sides));
+    for (const [position, tree] of trees.entries())
       this.lists[position].addTree(tree, hasVectorLeaves(this.problem) ? all : [all[position]]);
-    }
     this.round++;
     this.preparedFor = undefined;
   }
@@ -100,7 +116,7 @@ export class PartitionLearner {
   /** Adds this partition's rows to a pass's result, which is laid out at `result`. */
   answer(pass: Pass, result: Address): Measures {
     const { firstOrdinal, validation } = this.role;
-    const { offsets, auc } = resultLayout(this.problem, pass);
+    const { auc } = resultLayout(this.problem, pass);
     let measures = NO_MEASURES;
     if (!validation && pass.requests.length > 0) {
       const scales = JSON.stringify(pass.scales);
@@ -108,10 +124,7 @@ export class PartitionLearner {
       this.preparedFor = scales;
       measures = {
         ...measures,
-        ...this.accumulate(
-          pass,
-          offsets.map((offset) => result + offset),
-        ),
+        ...this.accumulate(pass, result),
         tallies: pass.opening ? tallies : [],
       };
     }
@@ -128,6 +141,50 @@ export class PartitionLearner {
     return { ...measures, training, validation: this.heldOut ? measure(1, 1, this.heldOut) : measures.validation };
   }
 
+  /** After `answer`: the pass's runs. */
+  runsOf(pass: Pass): Uint8Array[] {
+    const { kernels, problem, partition } = this;
+    if (!partition.sparse || this.role.validation || !isSplitting(pass)) return [];
+    return problem.division.ranges.flatMap((range) =>
+      pass.trees.map((_, tree) => {
+        const scan = this.scanOf(pass, tree, range);
+        return scan.nodes.length > 0 ? runOf(kernels, problem, partition, scan) : new Uint8Array(0);
+      }),
+    );
+  }
+
+  scanOf(pass: Pass, tree: number, range: FeatureRange): Scan {
+    const nodes = pass.open.flatMap((open) => (open.tree === tree ? open.node : []));
+    const draw = drawsOf(this.problem, pass.round)[tree];
+    return {
+      range,
+      draw,
+      planes: this.planesOf(pass, tree),
+      nodes: this.lists[tree].rowsOf(pass.trees[tree], nodes),
+      leastRows: 1,
+    };
+  }
+
+  addHistograms(
+    pass: Pass,
+    tree: number,
+    layout: HistogramLayout,
+    nodes: readonly { readonly node: number; readonly histogram: Address }[],
+  ): void {
+    const ranges = this.lists[tree].rowsOf(
+      pass.trees[tree],
+      nodes.map(({ node }) => node),
+    );
+    for (const [plane, { statistics, scale }] of this.planesOf(pass, tree).entries()) {
+      const own = ranges.map((range, at) => ({ range, histogram: nodes[at].histogram + plane * layout.planeBytes }));
+      this.tiles?.accumulate(layout, statistics, scale.packed, own);
+    }
+  }
+
+  withSides(pass: Pass, { tree, node }: OpenNode, rule: Rule): Rule {
+    return this.lists[tree].withSides(pass.trees[tree], node, rule);
+  }
+
   free(): void {
     for (const block of this.blocks) this.kernels.free(block);
     this.tiles?.free();
@@ -135,55 +192,53 @@ export class PartitionLearner {
     this.partition.free();
   }
 
-  private prepare(pass: Pass): Measures["tallies"] {
+  private sampleRows(asTrained: boolean): void {
     const { seed, rowSample } = this.problem.settings;
-    const key = randomKey(seed, "rowSample", roundOverall(this.problem, pass.round));
-    for (const lists of this.lists) lists.restart(key, this.role.firstOrdinal, rowSample);
+    const key = randomKey(seed, "rowSample", roundOverall(this.problem, this.round));
+    for (const lists of this.lists) lists.restart(key, this.role.firstOrdinal, asTrained ? rowSample : 1);
+  }
+
+  private prepare(pass: Pass): Measures["tallies"] {
+    this.sampleRows(true);
     return this.margins.quantize(pass.scales, this.statistics);
   }
 
-  private accumulate(pass: Pass, targets: readonly Address[]): Pick<Measures, "nodeSums" | "keysMet"> {
+  private planesOf({ scales }: Pass, tree: number): Plane[] {
+    const count = planesPerTree(this.problem);
+    return scales
+      .slice(tree * count, (tree + 1) * count)
+      .map((scale, at) => ({ scale, statistics: this.statistics[tree * count + at] }));
+  }
+
+  private accumulate(pass: Pass, result: Address): Pick<Measures, "nodeSums" | "keysMet"> {
     const { kernels, problem, partition } = this;
-    const layouts = layoutsOf(problem, pass.round);
+    const { ranges, offsets } = resultLayout(problem, pass);
     const [nodeSums, keysMet]: [NodeSums[], KeyRange[]] = [[], []];
     const positions = pass.trees.map((): number[] => []);
     for (const [position, { tree }] of pass.requests.entries()) positions[tree].push(position);
     for (const [tree, own] of positions.entries()) {
-      if (own.length === 0) continue;
-      const ranges = this.lists[tree].rowsOf(
-        pass.trees[tree],
-        own.map((position) => pass.requests[position].node),
-      );
-      const count = planesPerTree(problem);
-      const planes = pass.scales
-        .slice(tree * count, (tree + 1) * count)
-        .map((scale, at) => ({ scale, statistics: this.statistics[tree * count + at] }));
-      for (const [at, position] of own.entries()) {
-        const { residuals } = pass.requests[position];
-        if (residuals)
+      for (const [section, range] of isSplitting(pass) && own.length > 0 ? ranges.entries() : []) {
+        const nodes = own.map((position) => ({
+          node: pass.requests[position].node,
+          histogram: result + offsets[section][position],
+        }));
+        this.addHistograms(pass, tree, layoutsOf(problem, pass.round, range)[tree], nodes);
+      }
+      for (const position of !isSplitting(pass) || needsNodeSums(problem) ? own : []) {
+        const { node, residuals } = pass.requests[position];
+        const [[rows], planes] = [this.lists[tree].rowsOf(pass.trees[tree], [node]), this.planesOf(pass, tree)];
+        if (!residuals)
+          nodeSums[position] = sumNode(kernels, rows, planes.slice(0, problem.baseMargins.length), partition.weights);
+        else
           keysMet[position] = countResiduals(
             kernels,
-            ranges[at],
+            rows,
             partition.labels,
             this.margins.of(0),
             planes[0],
             residuals,
-            targets[position],
+            result + offsets[0][position],
           );
-        else if (needsNodeSums(problem))
-          nodeSums[position] = sumNode(
-            kernels,
-            ranges[at],
-            planes.slice(0, problem.baseMargins.length),
-            partition.weights,
-          );
-      }
-      for (const [plane, { statistics, scale }] of keysMet.length > 0 ? [] : planes.entries()) {
-        const nodes = ranges.map((range, at) => ({
-          range,
-          histogram: targets[own[at]] + plane * layouts[tree].planeBytes,
-        }));
-        this.tiles?.accumulate(layouts[tree], statistics, scale.packed, nodes);
       }
     }
     return { nodeSums, keysMet };

@@ -1,9 +1,12 @@
+import type { FeatureRange } from "../bins/features.js";
 import { addSums, type ExactSum } from "../kernels/exact-sum.js";
 import type { Address } from "../kernels/exports.js";
 import type { Kernels } from "../kernels/kernels.js";
 import { layoutsOf } from "./histogram-layout.js";
+import type { Bounds } from "./leaf-values.js";
 import { AUC_BYTES, addMetricSums, type MetricSums, NO_METRIC_SUMS } from "./metrics.js";
 import type { Problem } from "./problem.js";
+import { betterOf, type Proposal } from "./proposal.js";
 import { addTallies, type Scale, type Tally } from "./scales.js";
 import type { Tree } from "./tree.js";
 
@@ -15,6 +18,16 @@ export interface NodeRequest {
   readonly node: number;
   /** With this, the leaf's residuals in the range are counted, and no histogram of features is built. */
   readonly residuals?: KeyRange;
+}
+
+/** A node whose split is sought. Siblings follow each other, the smaller first. */
+export interface OpenNode {
+  readonly tree: number;
+  readonly node: number;
+  readonly parent?: number;
+  readonly key: number;
+  readonly bounds: Bounds;
+  readonly maySplit: boolean;
 }
 
 /** One fan-out of boosting. It describes itself wholly, so a worker in any state can catch up and answer it. */
@@ -31,6 +44,13 @@ export interface Pass {
   readonly trees: readonly Tree[];
   /** The last pass of a job has none. */
   readonly requests: readonly NodeRequest[];
+  /** Where workers search, or have sparse columns: the requested nodes, and the siblings that come by subtraction. */
+  readonly open: readonly OpenNode[];
+  readonly noise: number;
+}
+
+export function isSplitting({ requests }: Pick<Pass, "requests">): boolean {
+  return requests.length > 0 && !requests[0].residuals;
 }
 
 export interface NodeSums {
@@ -56,6 +76,8 @@ export interface Measures {
   readonly nodeSums: readonly NodeSums[];
   readonly keysMet: readonly KeyRange[];
   readonly checkpoints: readonly Checkpoint[];
+  /** By open node, from shards or sharded reducers. */
+  readonly proposals: readonly Proposal[];
 }
 
 /** What some of the rows answer to a pass. */
@@ -63,25 +85,43 @@ export interface PassResult {
   readonly measures: Measures;
   /** i64 that add up across workers, laid out by `resultLayout`. */
   readonly histograms: Uint8Array;
+  /** The cells of sparse columns: a run for each section and tree, or none at all. */
+  readonly runs: readonly Uint8Array[];
 }
 
 export const RESIDUAL_BUCKETS = 2048;
 
-/** Each request's byte offset in a result, and after them those of the training and the validation set's AUC buckets. */
-export function resultLayout(
-  problem: Problem,
-  { round, opening, requests }: Omit<Pass, "trees" | "scales">,
-): { offsets: number[]; auc?: number; bytes: number } {
-  const layouts = layoutsOf(problem, round);
-  let bytes = 0;
-  const offsets = requests.map(({ tree, residuals }) => {
-    const offset = bytes;
-    bytes += residuals ? 8 * RESIDUAL_BUCKETS : layouts[tree].bytes;
-    return offset;
+interface ResultLayout {
+  /** Where the training and then the validation set's AUC buckets are, and the bytes that they take. */
+  readonly auc?: number;
+  readonly lead: number;
+  /** For each section: its features, each request's offset, and its end. A shard's result has no features. */
+  readonly ranges: readonly FeatureRange[];
+  readonly offsets: readonly (readonly number[])[];
+  readonly ends: number[];
+}
+
+export function resultLayout(problem: Problem, pass: Pick<Pass, "round" | "opening" | "requests">): ResultLayout {
+  const { division, features, metrics } = problem;
+  const lead = pass.opening && metrics.includes("auc") ? 2 * AUC_BYTES : 0;
+  const ranges = !isSplitting(pass)
+    ? [[0, features.length] as const]
+    : division.parallel === "data"
+      ? division.ranges
+      : [];
+  const ends: number[] = [];
+  let end = lead;
+  const offsets = ranges.map((range) => {
+    const layouts = isSplitting(pass) ? layoutsOf(problem, pass.round, range) : undefined;
+    const own = pass.requests.map(({ tree }) => {
+      const offset = end;
+      end += layouts ? layouts[tree].bytes : 8 * RESIDUAL_BUCKETS;
+      return offset;
+    });
+    ends.push(end);
+    return own;
   });
-  return opening && problem.metrics.includes("auc")
-    ? { offsets, auc: bytes, bytes: bytes + 2 * AUC_BYTES }
-    : { offsets, bytes };
+  return { auc: lead > 0 ? 0 : undefined, lead, ranges, offsets, ends: ends.length > 0 ? ends : [lead] };
 }
 
 export const NO_MEASURES: Measures = {
@@ -91,6 +131,7 @@ export const NO_MEASURES: Measures = {
   nodeSums: [],
   keysMet: [],
   checkpoints: [],
+  proposals: [],
 };
 
 /** A worker without training rows has empty lists. */
@@ -112,6 +153,7 @@ export function addMeasures(a: Measures, b: Measures): Measures {
       BigInt(x[0]) < BigInt(y[0]) ? x[0] : y[0],
       BigInt(x[1]) > BigInt(y[1]) ? x[1] : y[1],
     ]),
+    proposals: combine(a.proposals, b.proposals, betterOf),
     checkpoints: combine(a.checkpoints, b.checkpoints, (x, y) => ({
       ...x,
       training: addMetricSums(x.training, y.training),

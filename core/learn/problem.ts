@@ -1,4 +1,4 @@
-import type { BinnedFeature } from "../bins/features.js";
+import type { BinnedFeature, FeatureRange } from "../bins/features.js";
 import type { ObjectiveName } from "../model/format.js";
 import type { MetricName } from "./metrics.js";
 import type { Magnitudes } from "./scales.js";
@@ -43,6 +43,14 @@ export interface LearningSettings {
   readonly plateauDecays: number;
 }
 
+/** How the features are shared out. It never changes a tree. */
+export interface Division {
+  readonly parallel: "data" | "feature";
+  /** One for each reducer, or each shard. */
+  readonly ranges: readonly FeatureRange[];
+  readonly reason: string;
+}
+
 /** All that the learner knows before the first pass. Every figure is of the whole training set. */
 export interface Problem {
   readonly settings: LearningSettings;
@@ -52,6 +60,7 @@ export interface Problem {
   /** What each round measures. The first is `loss`. */
   readonly metrics: readonly MetricName[];
   readonly features: readonly BinnedFeature[];
+  readonly division: Division;
   /** By feature, where any was given: its weight, and 1 or -1 if the prediction may only rise or fall with it. */
   readonly featureWeights?: readonly number[];
   readonly directions?: readonly number[];
@@ -76,6 +85,11 @@ export interface Problem {
     readonly sumUnit: number;
     readonly centre: number;
   };
+}
+
+/** Whether splits are searched by shards or sharded reducers, so that the trainer gets proposals and no histogram. */
+export function isSearchedApart({ division }: Problem): boolean {
+  return division.parallel === "feature" || division.ranges.length > 1;
 }
 
 export function featuresPerTree({ settings, features }: Problem): number {

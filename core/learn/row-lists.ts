@@ -1,5 +1,6 @@
 import { type BinnedFeature, binsOf, codeBytesOf } from "../bins/features.js";
 import type { BinnedPartition } from "../bins/partition.js";
+import { positionOf, sparseParts } from "../bins/sparse-columns.js";
 import type { Address } from "../kernels/exports.js";
 import type { Kernels } from "../kernels/kernels.js";
 import { fillSides, type Route, type Rule, type Tree } from "./tree.js";
@@ -8,7 +9,20 @@ import { fillSides, type Route, type Rule, type Tree } from "./tree.js";
 export interface RowRange {
   readonly list: Address;
   readonly count: number;
+  /** Whether its rows are those that were not sampled. */
+  readonly isOther?: boolean;
   children?: readonly [RowRange, RowRange];
+}
+
+const parentsByRoute = new WeakMap<Route, Int32Array>();
+
+function parentsOf(route: Route): Int32Array {
+  let parents = parentsByRoute.get(route);
+  if (parents) return parents;
+  parents = new Int32Array(route.length);
+  for (const [node, { split }] of route.entries()) if (split) parents[split.left] = parents[split.left + 1] = node;
+  parentsByRoute.set(route, parents);
+  return parents;
 }
 
 /**
@@ -40,17 +54,16 @@ export class RowLists {
   }
 
   /** The same, when the list already starts with the `count` sampled rows. */
-  startWith(count: number): void {
+  startWith(count: number, others = this.partition.rows - count): void {
     const { list } = this;
     this.sampled = { list, count };
-    this.others = { list: list + 4 * count, count: this.partition.rows - count };
+    this.others = { list: list + 4 * count, count: others, isOther: true };
   }
 
   /** The sampled rows of the given nodes. */
-  rowsOf(tree: Route, nodes: readonly number[]): RowRange[] {
-    const parents = new Int32Array(tree.length);
-    for (const [node, { split }] of tree.entries()) if (split) parents.fill(node, split.left, split.left + 2);
-    const ranges = new Map([[0, this.sampled]]);
+  rowsOf(tree: Route, nodes: readonly number[], root = this.sampled): RowRange[] {
+    const parents = parentsOf(tree);
+    const ranges = new Map([[0, root]]);
     return nodes.map((wanted) => {
       const path: number[] = [];
       for (let node = wanted; !ranges.has(node); node = parents[node]) path.push(parents[node]);
@@ -61,6 +74,19 @@ export class RowLists {
       }
       return ranges.get(wanted) as RowRange;
     });
+  }
+
+  /** A rule for a node, with the way that each of its rows would go. */
+  withSides(route: Route, node: number, rule: Rule): Rule {
+    const sides = [this.sampled, this.others].map((root) => {
+      const [range] = root.count > 0 ? this.rowsOf(route, [node], root) : [root];
+      const bytes = Math.ceil(range.count / 8);
+      return this.withRule(rule, range, bytes, (column, width, table, bits) => {
+        this.kernels.call.sideBits(range.list, range.count, column, width, table, bits);
+        return Buffer.from(this.kernels.u8(bits, bytes)).toString("base64");
+      });
+    });
+    return { ...rule, sides };
   }
 
   /** Adds a finished tree to all rows' margins of each of its outputs. */
@@ -81,7 +107,7 @@ export class RowLists {
         open.push([split.left, left], [split.left + 1, right]);
       } else {
         const [left, right] = [tree[split.left].values[0], tree[split.left + 1].values[0]];
-        this.withRule(split.rule, 0, (column, width, sides) =>
+        this.withRule(split.rule, range, 0, (column, width, sides) =>
           call.addBySide(range.list, range.count, column, width, sides, margins[0], left, right),
         );
       }
@@ -89,26 +115,52 @@ export class RowLists {
   }
 
   private divide(range: RowRange, rule: Rule): readonly [RowRange, RowRange] {
-    const { list, count } = range;
-    range.children ??= this.withRule(rule, 4 * count, (column, width, sides, spare) => {
+    const { list, count, isOther } = range;
+    range.children ??= this.withRule(rule, range, 4 * count, (column, width, sides, spare) => {
       const left = this.kernels.call.partitionRows(list, count, column, width, sides, spare);
       return [
-        { list, count: left },
-        { list: list + 4 * left, count: count - left },
+        { list, count: left, isOther },
+        { list: list + 4 * left, count: count - left, isOther },
       ];
     });
     return range.children;
   }
 
+  /** Lends a column of codes that is right for the range's rows, and the side of each code. */
   private withRule<Result>(
     rule: Rule,
+    range: RowRange,
     spareBytes: number,
     use: (column: Address, width: number, sides: Address, spare: Address) => Result,
   ): Result {
+    const { kernels, partition } = this;
     const feature = this.features[rule.feature];
-    return this.kernels.borrow([binsOf(feature), spareBytes], (sides, spare) => {
-      fillSides(rule, this.kernels.u8(sides, binsOf(feature)));
-      return use(this.partition.columns[rule.feature], codeBytesOf(feature), sides, spare);
+    const dense = partition.columns[rule.feature];
+    return kernels.borrow([binsOf(feature) + 1, spareBytes, dense ? 0 : partition.rows], (sides, spare, column) => {
+      fillSides(rule, kernels.u8(sides, binsOf(feature)));
+      if (dense) return use(dense, codeBytesOf(feature), sides, spare);
+      this.writeSides(rule, range, kernels.u8(sides, binsOf(feature)), column);
+      kernels.u8(sides, 2).set([0, 1]);
+      return use(column, 1, sides, spare);
     });
+  }
+
+  /** A byte for each row, from a sparse column or from the bits of another shard. */
+  private writeSides(rule: Rule, { list, count, isOther }: RowRange, sides: Uint8Array, column: Address): void {
+    const { kernels, partition } = this;
+    if (count === 0) return;
+    if (rule.feature < partition.range[0] || rule.feature >= partition.range[1]) {
+      const bits = Buffer.from((rule.sides as readonly string[])[isOther ? 1 : 0], "base64");
+      kernels.borrow([bits.length], (address) => {
+        kernels.write(address, bits);
+        kernels.call.spreadBits(list, count, address, column);
+      });
+      return;
+    }
+    const out = kernels.u8(column, partition.rows).fill(sides[this.features[rule.feature].usual as number]);
+    const { features, starts, rows, codes } = sparseParts(kernels, partition.sparse);
+    const position = positionOf(features, rule.feature);
+    if (features[position] !== rule.feature) return;
+    for (let at = starts[position]; at < starts[position + 1]; at++) out[rows[at]] = sides[codes[at]];
   }
 }

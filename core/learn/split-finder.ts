@@ -1,7 +1,6 @@
-import { binsOf } from "../bins/features.js";
+import { binsOf, storageOf } from "../bins/features.js";
 import type { Address } from "../kernels/exports.js";
 import type { Kernels } from "../kernels/kernels.js";
-import { drawSubset } from "../kernels/random.js";
 import {
   type Cut,
   hessianOf,
@@ -10,9 +9,8 @@ import {
   readCells,
   type Search,
   searchCells,
-  sumOfCells,
 } from "./general-search.js";
-import type { HistogramLayout } from "./histogram-layout.js";
+import { CELL_BYTES, type HistogramLayout } from "./histogram-layout.js";
 import { type Bounds, type Solver, solverFor } from "./leaf-values.js";
 import { hasVectorLeaves, type Problem, planesPerTree } from "./problem.js";
 import type { Scale } from "./scales.js";
@@ -31,23 +29,23 @@ export interface Leaf {
 export interface Split {
   readonly rule: Rule;
   readonly gain: number;
+  /** What features are compared by. */
+  readonly merit: number;
   readonly left: Leaf;
   readonly right: Leaf;
 }
 
 export interface SearchedNode {
   readonly histogram: Address;
-  readonly layout: HistogramLayout;
+  readonly layout: Pick<HistogramLayout, "planeBytes" | "offsetOf">;
   /** For each of the tree's planes. */
   readonly scales: readonly Scale[];
   readonly bounds: Bounds;
-  /** Draws the node's features. */
-  readonly key: number;
   /** The gain that a split of rows at random has on average. */
   readonly noise: number;
 }
 
-type Candidate = Cut & { readonly feature: number; readonly ranked?: readonly number[] };
+type Candidate = Cut & { readonly feature: number; readonly merit: number; readonly ranked?: readonly number[] };
 
 const RESULT_DOUBLES = 9;
 const FREE_CATEGORIES = 8;
@@ -63,7 +61,8 @@ export class SplitFinder {
   private readonly solve: Solver;
   private readonly outputs: number;
   private readonly isPlain: boolean;
-  private tableOf: HistogramLayout | undefined;
+  /** The list of features that `table` was written for. */
+  private tableOf: readonly number[] | undefined;
 
   constructor(
     private readonly kernels: Kernels,
@@ -71,61 +70,105 @@ export class SplitFinder {
   ) {
     const { features, settings, directions } = problem;
     this.rules = kernels.allocate(64);
-    this.table = kernels.allocate(12 * features.length);
-    this.work = kernels.allocate(256 + 96 * features.reduce((most, feature) => Math.max(most, binsOf(feature)), 0));
-    this.results = kernels.allocate(8 * RESULT_DOUBLES * features.length);
+    const { dense, widest } = storageOf(features);
+    this.table = kernels.allocate(12 * (dense.length + 1));
+    this.work = kernels.allocate(256 + 96 * widest);
+    this.results = kernels.allocate(8 * RESULT_DOUBLES * (dense.length + 1));
     this.solve = solverFor(problem);
     this.outputs = hasVectorLeaves(problem) ? problem.baseMargins.length : 1;
     this.isPlain = this.outputs === 1 && settings.l1 === 0 && settings.maxLeafValue === undefined && !directions;
   }
 
-  /** The node itself as a leaf. */
-  leafOf(node: SearchedNode): Leaf {
-    const cells = this.cellsOf(node, node.layout.features[0]);
-    return this.toLeaf(
-      sumOfCells(cells, 2 * node.scales.length + 1, () => true),
-      node.bounds,
-    );
+  /** The node itself as a leaf, from any feature's cells. They are added as integers, so it does not matter which. */
+  leafOf(
+    { scales, bounds }: Pick<SearchedNode, "scales" | "bounds">,
+    cells: Address,
+    bins: number,
+    planeBytes: number,
+  ): Leaf {
+    const { kernels } = this;
+    return kernels.borrow([CELL_BYTES * scales.length], (total) => {
+      const sums = kernels.i64(total, 3 * scales.length).fill(0n);
+      for (const plane of scales.keys())
+        for (const [at, value] of kernels.i64(cells + plane * planeBytes, 3 * bins).entries())
+          sums[3 * plane + (at % 3)] += value;
+      return this.toLeaf(readCells(kernels, total, 1, CELL_BYTES, scales), bounds);
+    });
   }
 
-  search(node: SearchedNode): Split | undefined {
-    const { features } = node.layout;
-    const drawn = drawSubset(node.key, features, this.problem.settings.nodeFeatures);
-    const best = this.isPlain ? this.searchPlain(node, drawn) : this.searchGeneral(node, drawn);
+  /**
+   * The merits of many histograms of one tree, from their `findSplits` table, with -Infinity for no split. Where the
+   * kernel's search does not serve, there are none, and each has to be searched.
+   */
+  rate(
+    node: Pick<SearchedNode, "scales" | "noise">,
+    cells: Address,
+    table: Address,
+    count: number,
+    featureAt: (position: number) => number,
+  ): Float64Array | undefined {
+    if (!this.isPlain) return undefined;
+    const { kernels } = this;
+    this.setRules(node.scales[0]);
+    return kernels.borrow([8 * RESULT_DOUBLES * count], (address) => {
+      kernels.call.findSplits(cells, table, count, this.rules, this.work, address);
+      const [results, merits] = [kernels.f64(address, RESULT_DOUBLES * count), new Float64Array(count)];
+      for (let at = 0; at < count; at++)
+        merits[at] = this.meritOf(
+          node.noise,
+          featureAt(at),
+          this.gainIn(results, at),
+          results[RESULT_DOUBLES * at + 2],
+        );
+      return merits;
+    });
+  }
+
+  free(): void {
+    for (const block of [this.rules, this.table, this.work, this.results]) this.kernels.free(block);
+  }
+
+  search(node: SearchedNode, features: readonly number[]): Split | undefined {
+    const best = this.isPlain ? this.searchPlain(node, features) : this.searchGeneral(node, features);
     if (!best) return undefined;
-    const { feature, gain, last, missingLeft, ranked } = best;
+    const { feature, gain, merit, last, missingLeft, ranked } = best;
     const [left, right] = [this.toLeaf(best.left, node.bounds), this.toLeaf(best.right, node.bounds)];
-    if (!ranked) return { rule: { feature, lastCode: last, missingLeft }, gain, left, right };
+    if (!ranked) return { rule: { feature, lastCode: last, missingLeft }, gain, merit, left, right };
 
     // The listed side is the one without the missing and rare cells or, if there are none, the smaller one.
     const flip = ranked.includes(0) ? ranked.indexOf(0) < last : left.rows > right.rows;
     const codes = (flip ? ranked.slice(last) : ranked.slice(0, last)).sort((a, b) => a - b);
-    return { rule: { feature, codes }, gain, left: flip ? right : left, right: flip ? left : right };
+    return { rule: { feature, codes }, gain, merit, left: flip ? right : left, right: flip ? left : right };
+  }
+
+  /** Chen and Guestrin (2016), equation 7 without its half, from the kernel's score and that feature's own sums. */
+  private gainIn(results: Float64Array, position: number): number {
+    const { l2 } = this.problem.settings;
+    const at = RESULT_DOUBLES * position;
+    const hessian = results[at + 4] + results[at + 7];
+    const gradient = results[at + 3] + results[at + 6];
+    const ownScore = (gradient * gradient) / (hessian + l2);
+    const gain = (results[at] - ownScore * l2) / (hessian + 2 * l2);
+    return gain > NEGLIGIBLE * ownScore ? gain : 0;
   }
 
   private searchPlain(node: SearchedNode, features: readonly number[]): Candidate | undefined {
     const { kernels } = this;
-    const { l2 } = this.problem.settings;
     const { layout, histogram } = node;
     this.setRules(node.scales[0]);
-    const isWhole = features === layout.features;
-    if (!isWhole || this.tableOf !== layout)
-      kernels.write(this.table, isWhole ? layout.searchTable : layout.searchTableOf(features));
-    this.tableOf = isWhole ? layout : undefined;
+    if (this.tableOf !== features) {
+      const table = kernels.u32(this.table, 3 * features.length);
+      for (const [at, feature] of features.entries()) {
+        const binned = this.problem.features[feature];
+        table.set([layout.offsetOf(feature), binsOf(binned), Number(binned.type === "category")], 3 * at);
+      }
+      this.tableOf = features;
+    }
     kernels.call.findSplits(histogram, this.table, features.length, this.rules, this.work, this.results);
 
-    // Chen and Guestrin (2016), equation 7 without its half, from the kernel's score.
     const results = kernels.f64(this.results, RESULT_DOUBLES * features.length);
-    const hessian = results[4] + results[7];
-    const gradient = results[3] + results[6];
-    const ownScore = (gradient * gradient) / (hessian + l2);
-    const gainAt = (at: number): number => (results[RESULT_DOUBLES * at] - ownScore * l2) / (hessian + 2 * l2);
-    const best = this.winner(
-      node,
-      features,
-      (at) => (gainAt(at) > NEGLIGIBLE * ownScore ? gainAt(at) : 0),
-      (at) => results[RESULT_DOUBLES * at + 2],
-    );
+    const gainAt = (at: number): number => this.gainIn(results, at);
+    const [best, merit] = this.winner(node, features, gainAt, (at) => results[RESULT_DOUBLES * at + 2]);
     if (best === undefined) return undefined;
     const [feature, result] = [features[best], results.slice(RESULT_DOUBLES * best, RESULT_DOUBLES * (best + 1))];
     const ranked = this.rankedCodes(node, feature, 0);
@@ -133,6 +176,7 @@ export class SplitFinder {
       feature,
       ranked,
       gain: gainAt(best),
+      merit,
       last: result[1],
       missingLeft: result[2] === 1,
       left: result.subarray(3, 6),
@@ -161,35 +205,41 @@ export class SplitFinder {
       );
       return cut && { ...cut, feature, ranked };
     });
-    return candidates[
-      this.winner(
-        node,
-        features,
-        (at) => candidates[at]?.gain ?? 0,
-        (at) => candidates[at]?.ranked?.length ?? 0,
-      ) ?? -1
-    ];
+    const [best = -1, merit] = this.winner(
+      node,
+      features,
+      (at) => candidates[at]?.gain ?? 0,
+      (at) => candidates[at]?.ranked?.length ?? 0,
+    );
+    const candidate = candidates[best];
+    return candidate && { ...candidate, merit };
   }
 
   /**
-   * Compares the features that gain anything. Ranking k categories by their own gradients gains about 2k / pi times
-   * the noise even if they mean nothing, while the best of a number's cuts gains what about eight categories do.
-   * The excess is taken off, or columns of many categories would win by luck.
+   * Ranking k categories by their own gradients gains about 2k / pi times the noise even if they mean nothing, while the
+   * best of a number's cuts gains what about eight categories do. The excess is taken off, or columns of many
+   * categories would win by luck.
    */
+  private meritOf(noise: number, feature: number, gain: number, ranked: number): number {
+    const { featureWeights, settings } = this.problem;
+    const weighted = gain * (featureWeights?.[feature] ?? 1);
+    return weighted > 0
+      ? weighted - settings.categoryPenalty * noise * Math.max(0, ranked - FREE_CATEGORIES)
+      : Number.NEGATIVE_INFINITY;
+  }
+
   private winner(
     { noise }: SearchedNode,
     features: readonly number[],
     gainAt: (position: number) => number,
     rankedAt: (position: number) => number,
-  ): number | undefined {
-    const { featureWeights, settings } = this.problem;
-    let best: number | undefined;
-    for (let at = 0, most = Number.NEGATIVE_INFINITY; at < features.length; at++) {
-      const weighted = gainAt(at) * (featureWeights?.[features[at]] ?? 1);
-      const merit = weighted - settings.categoryPenalty * noise * Math.max(0, rankedAt(at) - FREE_CATEGORIES);
-      if (weighted > 0 && merit > most) [best, most] = [at, merit];
+  ): [position: number | undefined, merit: number] {
+    let [best, most]: [number | undefined, number] = [undefined, Number.NEGATIVE_INFINITY];
+    for (let at = 0; at < features.length; at++) {
+      const merit = this.meritOf(noise, features[at], gainAt(at), rankedAt(at));
+      if (merit > most) [best, most] = [at, merit];
     }
-    return best;
+    return [best, most];
   }
 
   private toLeaf(sums: Float64Array, bounds: Bounds): Leaf {

@@ -22,8 +22,13 @@ export class Tiles {
   ) {
     this.tiles = tilesOf(features).map((members) => {
       const rowBytes = tileRowBytes(members.length);
+      // A shard has only some tiles, and of its first and last only some columns. Any other serves for the rest.
+      const held = members.find((feature) => partition.columns[feature]);
+      if (held === undefined) return { address: 0, rowBytes };
       const address = kernels.allocate(rowBytes * partition.rows);
-      const columns = kernels.copyIn(Uint32Array.from(members, (feature) => partition.columns[feature]));
+      const columns = kernels.copyIn(
+        Uint32Array.from(members, (feature) => partition.columns[feature] ?? partition.columns[held]),
+      );
       kernels.call.toTiles(columns, members.length, partition.rows, address, rowBytes);
       kernels.free(columns);
       return { address, rowBytes };
@@ -66,6 +71,6 @@ export class Tiles {
   }
 
   free(): void {
-    for (const { address } of this.tiles) this.kernels.free(address);
+    for (const { address } of this.tiles) if (address) this.kernels.free(address);
   }
 }

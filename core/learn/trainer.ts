@@ -3,7 +3,7 @@ import type { ForestPass } from "./forest/forest-pass.js";
 import type { ForestRound } from "./forest/forester.js";
 import type { Losses } from "./metrics.js";
 import { AUC_BYTES } from "./metrics.js";
-import { type Pass, type PassResult, resultLayout } from "./pass.js";
+import { isSplitting, type Pass, type PassResult, resultLayout } from "./pass.js";
 import type { Problem } from "./problem.js";
 
 export type AnyPass = Pass | ForestPass;
@@ -29,9 +29,28 @@ export interface Trainer {
   absorb(results: readonly PassResult[]): AnyRound[];
 }
 
-/** The size of one worker's result. */
+/** Whether a pass is about nodes' splits, so that ranges of features can share it. */
+export function seeksSplits(pass: AnyPass): boolean {
+  return "task" in pass ? pass.task === "histograms" : isSplitting(pass);
+}
+
+/**
+ * A worker's result has a section for each sharded reducer, and otherwise one. This is where each ends, and the
+ * size of the `lead` of the first, which is about no feature.
+ */
+export function sectionsOf(problem: Problem, pass: AnyPass): { lead: number; ends: number[] } {
+  if (!("task" in pass)) return resultLayout(problem, pass);
+  const { parallel, ranges } = problem.division;
+  const lead = pass.task === "measure" && pass.final && problem.metrics.includes("auc") ? 2 * AUC_BYTES : 0;
+  if (pass.task !== "histograms" || parallel === "feature") return { lead, ends: [lead] };
+  let end = 0;
+  const ends = ranges.map((_, section) => {
+    for (const { bytes } of pass.requests) end += bytes[section];
+    return end;
+  });
+  return { lead, ends };
+}
+
 export function resultBytes(problem: Problem, pass: AnyPass): number {
-  if (!("task" in pass)) return resultLayout(problem, pass).bytes;
-  if (pass.task === "histograms") return pass.requests.reduce((sum, { bytes }) => sum + bytes, 0);
-  return pass.task === "measure" && pass.final && problem.metrics.includes("auc") ? 2 * AUC_BYTES : 0;
+  return sectionsOf(problem, pass).ends.at(-1) as number;
 }

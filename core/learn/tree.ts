@@ -2,10 +2,11 @@ import type { BinnedFeature } from "../bins/features.js";
 import type { ModelNode } from "../model/format.js";
 
 /** Codes 1 to `lastCode` go left, or else those listed in `codes`, which never include missing. */
-export type Rule = { readonly feature: number } & (
-  | { readonly lastCode: number; readonly missingLeft: boolean }
-  | { readonly codes: readonly number[] }
-);
+export type Rule = {
+  readonly feature: number;
+  /** For the shards that lack the feature: in base64, a bit for each of the node's sampled rows, and for each of its others. */
+  readonly sides?: readonly string[];
+} & ({ readonly lastCode: number; readonly missingLeft: boolean } | { readonly codes: readonly number[] });
 
 export interface TreeNode {
   /** A leaf's, for each of the tree's outputs. */
@@ -45,6 +46,14 @@ export function toModelNodes(tree: Tree, features: readonly BinnedFeature[]): Mo
     }
     throw new Error(`A rule does not fit the type of feature ${rule.feature}.`);
   });
+}
+
+export function withoutSides(tree: Tree): Tree {
+  return tree.map((node) =>
+    node.split?.rule.sides
+      ? { ...node, split: { ...node.split, rule: { ...node.split.rule, sides: undefined } } }
+      : node,
+  );
 }
 
 /** Numbers the nodes breadth first, whatever order they were grown in. */

@@ -1,5 +1,5 @@
 import { InputError, quote } from "../errors.js";
-import { MOST_COLUMNS } from "../table/dialect.js";
+import { MOST_SPARSE_COLUMNS } from "../table/dialect.js";
 import { ALGORITHMS, FORMAT_VERSION, isImpurity, MOST_CLASSES, type ModelFile, OBJECTIVE_NAMES } from "./format.js";
 
 // Written out, not as a schema: the rules cross-refer, a model has millions of nodes, and scoring in a
@@ -25,7 +25,7 @@ type Dictionaries = Map<unknown, Set<unknown> | null>;
 
 function checkFeatures(features: unknown): Dictionaries {
   expect(Array.isArray(features), "`features` is not a list");
-  expect(features.length <= MOST_COLUMNS, `it has more than the limit of ${MOST_COLUMNS} features`);
+  expect(features.length <= MOST_SPARSE_COLUMNS, `it has more than the limit of ${MOST_SPARSE_COLUMNS} features`);
   const dictionaries: Dictionaries = new Map();
   for (const feature of features) {
     expect(isFields(feature) && typeof feature.name === "string", "a feature has no name");

@@ -1,4 +1,5 @@
 import { InputError } from "../errors.js";
+import { type Block, eachStretch } from "./block.js";
 import type { ModelFile, Parts } from "./format.js";
 import {
   IN_SET,
@@ -23,13 +24,6 @@ export function partNames({ parts }: Pick<ModelFile, "parts">): string[] {
   return parts ? [...new Set([parts.legend, ...parts.files.map(({ hash }) => hash)])].map(partName) : [];
 }
 
-/** Some rows: a column for each feature, as `Predictor` reads them, and their margins so far. */
-export interface Block {
-  readonly columns: readonly Float64Array[];
-  readonly rows: number;
-  readonly margins: Float64Array;
-}
-
 function isMember(tree: DataView, record: number, category: number): boolean {
   for (let low = 0, high = tree.getUint16(record + 16, true); low < high; ) {
     const middle = (low + high) >> 1;
@@ -48,6 +42,7 @@ export class PartReader {
   /** All cuts, with a NaN after each feature's, which no number is at or above; and where each feature's start. */
   private readonly cuts: Float64Array;
   private readonly firstCuts: Uint32Array;
+  private readonly positions: Uint32Array;
 
   constructor(
     private readonly model: ModelFile & { readonly parts: Parts },
@@ -57,6 +52,7 @@ export class PartReader {
     this.legend = this.checked(model.parts.legend, () => unpackLegend(legend, model.features.length));
     this.outputs = model.baseMargins.length;
     this.cuts = new Float64Array(this.legend.reduce((sum, { cuts }) => sum + cuts.length + 1, 0)).fill(Number.NaN);
+    this.positions = Uint32Array.from(this.legend, ({ position }) => position);
     let next = 0;
     this.firstCuts = Uint32Array.from(this.legend, ({ cuts }) => {
       this.cuts.set(cuts, next);
@@ -85,20 +81,27 @@ export class PartReader {
   }
 
   addTrees(trees: readonly Uint8Array[], blocks: readonly Block[]): void {
-    const inOrder = blocks.map((block) => ({
-      ...block,
-      columns: this.legend.map(({ position }) => block.columns[position]),
-    }));
-    for (const tree of trees) for (const block of inOrder) this.addTree(viewOf(tree), block);
+    const views = trees.map(viewOf);
+    // A tree stays in the cache for all dense rows, and a sparse row is laid out once for all trees.
+    const [dense, sparse] = [false, true].map((isSparse) =>
+      blocks.filter(({ starts }) => Boolean(starts) === isSparse),
+    );
+    for (const tree of views) for (const { values, rows, margins } of dense) this.addTree(tree, values, rows, margins);
+    for (const block of sparse) {
+      eachStretch(block, (values, rows, first) => {
+        const margins = block.margins.subarray(first * this.outputs);
+        for (const tree of views) this.addTree(tree, values, rows, margins);
+      });
+    }
   }
 
-  private addTree(tree: DataView, { columns, rows, margins }: Block): void {
-    const { cuts, firstCuts, outputs } = this;
+  private addTree(tree: DataView, values: Float64Array, rows: number, margins: Float64Array): void {
+    const { cuts, firstCuts, positions, outputs } = this;
     for (let row = 0; row < rows; row++) {
       let record = 0;
       let tag = tree.getUint32(0, true);
       for (; (tag & 7) >= MISSING_RIGHT; tag = tree.getUint32(record, true)) {
-        const x = columns[tag >>> 3][row];
+        const x = values[positions[tag >>> 3] * rows + row];
         const cut = tree.getUint16(record + 16, true);
         if ((tag & 7) === IN_SET)
           record += isMember(tree, record, x) ? SPLIT_BYTES + 2 * cut : tree.getUint32(record + 4, true);

@@ -1,4 +1,5 @@
 import { InputError } from "../errors.js";
+import { eachStretch, type FeatureCells } from "./block.js";
 import type { ModelFile } from "./format.js";
 
 const LEAF = 0;
@@ -6,8 +7,9 @@ const VECTOR_LEAF = 1;
 const MISSING_LEFT = 2;
 const MISSING_RIGHT = 3;
 const IN_SET = 4;
+const NO_CATEGORIES = new Map<string, number>();
 
-/** A model's trees as flat arrays. It reads a column for each feature: numbers or category indices, NaN for missing. */
+/** A model's trees as flat arrays. */
 export class Predictor {
   /** Four integers a node: its kind, feature, left child and right child. */
   private readonly nodes: Int32Array;
@@ -19,8 +21,8 @@ export class Predictor {
 
   constructor(private readonly model: ModelFile) {
     const positions = new Map(model.features.map((feature, position) => [feature.name, position]));
-    const dictionaries = model.features.map(
-      (feature) => new Map(feature.type === "category" ? feature.categories.map((name, index) => [name, index]) : []),
+    const dictionaries = model.features.map((feature) =>
+      feature.type === "category" ? new Map(feature.categories.map((name, index) => [name, index])) : NO_CATEGORIES,
     );
     const total = model.trees.reduce((sum, tree) => sum + tree.nodes.length, 0);
     this.nodes = new Int32Array(4 * total);
@@ -59,17 +61,26 @@ export class Predictor {
   }
 
   /** Row-major margins. Trees are added in their order, as in training, so the sums are the same doubles. */
-  margins(columns: readonly Float64Array[], rows: number): Float64Array {
-    const { nodes, numbers, sets } = this;
+  margins(cells: FeatureCells): Float64Array {
+    const { baseMargins } = this.model;
+    const outputs = baseMargins.length;
+    const margins = new Float64Array(cells.rows * outputs).map((_, at) => baseMargins[at % outputs]);
+    if (this.roots.length > 0)
+      eachStretch(cells, (values, rows, first) => this.addTrees(values, rows, margins.subarray(first * outputs)));
+    return margins;
+  }
+
+  private addTrees(values: Float64Array, rows: number, margins: Float64Array): void {
+    const { nodes, numbers, sets, roots } = this;
     const { baseMargins, trees } = this.model;
     const outputs = baseMargins.length;
-    const margins = new Float64Array(rows * outputs).map((_, at) => baseMargins[at % outputs]);
-    for (const [tree, root] of this.roots.entries()) {
+    for (let tree = 0; tree < roots.length; tree++) {
+      const root = roots[tree];
       const { output } = trees[tree];
       for (let row = 0; row < rows; row++) {
         let node = root;
         for (let kind = nodes[4 * node]; kind > VECTOR_LEAF; kind = nodes[4 * node]) {
-          const x = columns[nodes[4 * node + 1]][row];
+          const x = values[nodes[4 * node + 1] * rows + row];
           let right: number;
           if (Number.isNaN(x)) right = kind === MISSING_LEFT ? 0 : 1;
           else if (kind !== IN_SET) right = +(x >= numbers[node]);
@@ -82,6 +93,5 @@ export class Predictor {
             margins[row * outputs + each] += this.vectors[numbers[node] + each];
       }
     }
-    return margins;
   }
 }

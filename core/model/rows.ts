@@ -1,9 +1,9 @@
 import { InputError, quote } from "../errors.js";
 import { PLAIN_STYLE, type ValueStyle } from "../table/style.js";
 import { readCell, toCategory, typedValue, type ValueType } from "../table/values.js";
+import type { Block } from "./block.js";
 import type { ModelFile } from "./format.js";
 import { likeliest, predictionsOf, probabilityLink } from "./link.js";
-import type { Block } from "./parts.js";
 import { Predictor } from "./predictor.js";
 
 /** Cells by column name. `null`, `undefined` and NaN are missing; other columns are ignored. */
@@ -37,10 +37,12 @@ export class RowScorer {
   }
 
   start(rows: readonly Row[]): Block {
-    const columns = this.model.features.map((_, feature) =>
-      Float64Array.from(rows, (row, at) => this.read(row, at, feature)),
-    );
-    return { columns, rows: rows.length, margins: this.predictor.margins(columns, rows.length) };
+    const features = this.model.features.length;
+    const values = new Float64Array(features * rows.length);
+    for (let feature = 0; feature < features; feature++)
+      for (const [at, row] of rows.entries()) values[feature * rows.length + at] = this.read(row, at, feature);
+    const cells = { rows: rows.length, features, values };
+    return { ...cells, margins: this.predictor.margins(cells) };
   }
 
   finish({ rows, margins }: Block): Score[] {

@@ -13,6 +13,17 @@ export interface Fault {
   readonly fatal?: boolean;
 }
 
+/** The cells that a sparse format lists, row by row. In its other columns, but for the first, a row has 0. */
+export interface Entries {
+  /** The number of those columns, with the first. */
+  readonly width: number;
+  /** Where each row's entries start, and the last one's end. */
+  readonly starts: Uint32Array;
+  readonly columns: Int32Array;
+  /** NaN for missing. */
+  readonly values: Float64Array;
+}
+
 /**
  * Some consecutive rows of a file, whatever its format. Arrays are views of the reader's buffers, and last
  * until the next call of the same method.
@@ -21,6 +32,8 @@ export interface Batch {
   readonly rows: number;
   readonly style: ValueStyle;
   readonly faults: readonly Fault[];
+  /** All batches of a file have them, or none has. */
+  readonly entries?: Entries;
   /** A row's file and line, for messages. */
   place(row: number): string;
   /** The cells that are plainly numbers. The `others` are NaN. */

@@ -5,6 +5,8 @@ export type Format = (typeof FORMATS)[number];
 export type LineEnd = "lf" | "crlf" | "cr";
 
 export const MOST_COLUMNS = 100_000;
+/** libsvm pays only for its entries. */
+export const MOST_SPARSE_COLUMNS = 4_000_000;
 
 /** What the user said about the files. Whatever is left out is detected. */
 export interface ReadingOptions {
@@ -62,7 +64,7 @@ export interface Opening {
 }
 
 export function allColumns({ columns, folderColumns = [] }: Dialect): readonly string[] {
-  return [...columns, ...folderColumns];
+  return folderColumns.length === 0 ? columns : [...columns, ...folderColumns];
 }
 
 /** What a run of whole lines holds, for one state that the parser could start it in. */
@@ -71,6 +73,8 @@ export interface RecordCount {
   readonly offset: number;
   readonly linesBefore: number;
   readonly rows: number;
+  /** In libsvm. */
+  readonly entries?: number;
   readonly lines: number;
   readonly endsInQuotes: boolean;
 }

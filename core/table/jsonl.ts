@@ -78,7 +78,6 @@ class Walker {
 
 /** One JSON object a line. A key that a line lacks is missing. */
 export const JSONL: LineFormat = {
-  absent: null,
   isRecord: (line) => line.trim() !== "",
   parse(line, emit) {
     const walker = new Walker(line);

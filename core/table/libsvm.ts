@@ -6,7 +6,6 @@ export const LIBSVM_LABEL = "label";
 
 /** `label [qid:n] index:value ... [# comment]`. A feature's name is its index as written, and an absent one is zero. */
 export const LIBSVM: LineFormat = {
-  absent: 0,
   isRecord: (line) => !/^\s*(#|$)/.test(line),
   parse(line, emit) {
     const tokens = line.split("#", 1)[0].trim().split(/\s+/);

@@ -9,8 +9,6 @@ export interface LineFormat {
   isRecord(line: string): boolean;
   /** Passes each name and cell to `emit`. Returns what is wrong with the line, if anything is. */
   parse(line: string, emit: (name: string, cell: Value) => void): string | undefined;
-  /** The cell of a column that a line does not name. */
-  readonly absent: Value;
 }
 
 const BATCH_CELLS = 1 << 20;
@@ -47,13 +45,13 @@ export function countLines(
 export function readLines(
   format: LineFormat,
   text: Uint8Array,
-  { columns, indices }: Dialect,
+  { columns }: Dialect,
   origin: Origin,
   visit: (batch: Batch) => void,
 ): void {
-  const positions = new Map((indices ? [columns[0], ...indices] : columns).map((name, position) => [name, position]));
+  const positions = new Map(columns.map((name, position) => [name, position]));
   const capacity = Math.max(16, Math.min(4096, Math.floor(BATCH_CELLS / columns.length)));
-  const none: Value[] = Array(capacity).fill(format.absent);
+  const none: Value[] = Array(capacity).fill(undefined);
   let batch = { cells: [] as Value[][], lines: [] as number[], faults: [] as Fault[] };
   const flush = (): void => {
     const { cells, lines, faults } = batch;

@@ -3,10 +3,8 @@ import type { Batch } from "./batch.js";
 import { countRecords, readDelimited } from "./delimited-reader.js";
 import type { Dialect, Origin, RecordCount } from "./dialect.js";
 import { JSONL } from "./jsonl.js";
-import { LIBSVM } from "./libsvm.js";
-import { countLines, type LineFormat, readLines } from "./lines.js";
-
-const lineFormatOf = ({ format }: Dialect): LineFormat => (format === "libsvm" ? LIBSVM : JSONL);
+import { countLibsvm, readLibsvm } from "./libsvm-reader.js";
+import { countLines, readLines } from "./lines.js";
 
 /** Counts whole lines for each state that the parser could start them in. A format that names its cells adds to `names`. */
 export function countText(
@@ -16,9 +14,8 @@ export function countText(
   origin: Omit<Origin, "style">,
   names: Set<string>,
 ): RecordCount[] {
-  return dialect.format === "delimited"
-    ? countRecords(kernels, text, dialect)
-    : [countLines(lineFormatOf(dialect), text, origin, names)];
+  if (dialect.format === "delimited") return countRecords(kernels, text, dialect);
+  return [dialect.format === "libsvm" ? countLibsvm(text, origin, names) : countLines(JSONL, text, origin, names)];
 }
 
 export function readText(
@@ -29,5 +26,6 @@ export function readText(
   visit: (batch: Batch) => void,
 ): void {
   if (dialect.format === "delimited") readDelimited(kernels, text, dialect, origin, visit);
-  else readLines(lineFormatOf(dialect), text, dialect, origin, visit);
+  else if (dialect.format === "libsvm") readLibsvm(text, dialect, origin, visit);
+  else readLines(JSONL, text, dialect, origin, visit);
 }

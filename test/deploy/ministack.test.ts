@@ -105,6 +105,28 @@ test("a forest with sub-trees and parts comes down with the local bytes, and goe
   expect(readFileSync(scores, "utf8")).toBe((await scoreText(local, data)).text);
 });
 
+test.each([
+  ["--parallel", "feature"],
+  ["--reducers", "3"],
+])("%s %s gives the local bytes", async (...way) => {
+  const [data, output] = [scratchFile(mixedTable(1000, { classes: 3 })), scratch()];
+  const { status, stderr } = fanwood(
+    "train",
+    data,
+    "--label",
+    "y",
+    "--trees",
+    "3",
+    ...way,
+    "--output",
+    output,
+    "--cloud",
+  );
+  expect(status, stderr).toBe(0);
+  expect(readFileSync(join(output, "model.json"), "utf8")).toBe((await fit(data, { trees: 3 })).text);
+  expect(String(JSON.parse(readFileSync(join(output, "run.json"))).division[way[0].slice(2)])).toBe(way[1]);
+});
+
 test("train --cloud reports bad data as a local run does", () => {
   const args = ["train", scratchFile("x,y\n1,2\n3\n"), "--label", "y", "--output", scratch()];
   const [cloud, local] = [fanwood(...args, "--cloud"), fanwood(...args)];

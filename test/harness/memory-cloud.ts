@@ -36,10 +36,10 @@ export class MemoryS3 {
 
   /** One environment's store. Paths are on a disk of its own. */
   client(counts = { reads: 0, writes: 0 }) {
-    const disk = new MemoryS3();
-    const reach = async (action, address) => {
+    const [disk, { objects }] = [new MemoryS3(), this];
+    const reach = async (action, address, bytes) => {
       if (!address.startsWith("s3://")) return disk;
-      this.requests.push({ action, address });
+      this.requests.push({ action, address, bytes, client: counts });
       if (action !== "remove") counts[["read", "stat"].includes(action) ? "reads" : "writes"]++;
       await setImmediate();
       await this.before?.(action, address);
@@ -47,7 +47,11 @@ export class MemoryS3 {
     };
     const entryOf = (object) => object && { address: object.address, size: object.size, version: object.version };
     const write = async (address, chunks, { replacing } = {}) => {
-      const target = await reach("write", address);
+      const target = await reach(
+        "write",
+        address,
+        chunks.reduce((sum, { length }) => sum + length, 0),
+      );
       if (replacing !== undefined && replacing !== (target.objects.get(address)?.version ?? null))
         throw new ChangedObject(address);
       target.put(address, Buffer.concat(chunks));
@@ -61,7 +65,7 @@ export class MemoryS3 {
           .filter(({ address }) => address.startsWith(folder.replace(/\/?$/, "/")))
           .map(entryOf),
       async read(address, { start = 0, end, version } = {}) {
-        const object = (await reach("read", address)).objects.get(address);
+        const object = (await reach("read", address, (end ?? objects.get(address)?.size) - start)).objects.get(address);
         if (!object) throw new MissingObject(address);
         if (version !== undefined && version !== object.version) throw new ChangedObject(address);
         return new Uint8Array(object.bytes.subarray(start, end));

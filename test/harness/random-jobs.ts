@@ -34,6 +34,11 @@ const shared = {
   seed: fc.nat(),
 };
 
+const ways = {
+  way: sometimes({ parallel: "feature" }, { parallel: "feature" }, { reducers: 2 }, { reducers: 5 }),
+  storage: sometimes("sparse", "sparse"),
+};
+
 const BOOSTERS = {
   kinds: boostingKinds,
   fixed: { trees: 4, learningRate: 0.8, plateauThreshold: 0.05, minLeafRows: 3 },
@@ -44,7 +49,7 @@ const BOOSTERS = {
     earlyStopping: sometimes(1),
     plateauPatience: sometimes(1),
   }),
-  batching: fc.record({ histogramMemory: sometimes(0.05) }),
+  batching: fc.record({ ...ways, histogramMemory: sometimes(0.05) }),
 };
 
 export const FORESTS = {
@@ -63,6 +68,7 @@ export const FORESTS = {
     categoryPenalty: sometimes(0),
   }),
   batching: fc.record({
+    ...ways,
     subtreeRows: fc.constantFrom(0, 20, 150, "auto"),
     subtreeBatch: sometimes(5),
     treeBatch: sometimes(2),
@@ -82,7 +88,7 @@ export function expectSameBytesForRandomJobs(numRuns, { kinds, fixed, options, b
     options,
     execution,
     batching,
-    async ({ classes, ...kind }, drawn, { partitions, stopAt, environments }, division) => {
+    async ({ classes, ...kind }, drawn, { partitions, stopAt, environments }, { way, ...division }) => {
       const data = mixedTable(400, { classes }).replace(/,-([\d.]+)$/gm, ",$1");
       const job = plain({ ...drawn, ...kind, ...fixed, validationFraction: 0.2 });
       const local = await fit(data, { ...job, partitions: 1 });
@@ -95,7 +101,7 @@ export function expectSameBytesForRandomJobs(numRuns, { kinds, fixed, options, b
         call.state === "PickSplits" || call.payload.lane === 1 ? (await run()) && run() : run();
       const { model, run } = await memoryCloud({ s3, environments, around: twice }).train({
         ...job,
-        ...plain(division),
+        ...plain({ ...way, ...division }),
         partitions,
       });
       expect(model).toBe(local.text);

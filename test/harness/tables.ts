@@ -39,3 +39,29 @@ export function publicData(context, path) {
   }
   return resolve(process.env.FANWOOD_DATA, path);
 }
+
+/** libsvm of 40 features, from nearly dense to rare, with missing cells. Feature 2 has few values. */
+export function sparseTable(rows, { seed = 1, classes = 2 } = {}) {
+  const random = randomSource(seed);
+  const lines = Array.from({ length: rows }, () => {
+    const cells = Array.from({ length: 40 }, (_, at) =>
+      random() < 0.9 / (1 + at / 4) ? (at % 2 ? Math.ceil(4 * random()) : 6 * random() - 2) : 0,
+    );
+    const signal = cells.reduce((sum, value, at) => sum + value * ((at % 3) - 0.8), random());
+    const entries = cells.flatMap((value, at) =>
+      value ? `${at + 1}:${at % 5 === 0 && random() < 0.1 ? "nan" : Number(value.toFixed(3))}` : [],
+    );
+    return `${[classes ? Math.floor(Math.abs(signal) / 2) % classes : signal.toFixed(3), ...entries].join(" ")}\n`;
+  });
+  return lines.join("");
+}
+
+/** Dense numbers, and classes that follow the first few. */
+export function wideTable(rows, features, classes) {
+  const random = randomSource(1);
+  const lines = Array.from({ length: rows }, () => {
+    const cells = Array.from({ length: features }, () => Math.floor(1000 * random()));
+    return `${cells.join(",")},k${Math.floor(((cells[0] + cells[1] + cells[features - 1]) * classes) / 1500) % classes}\n`;
+  });
+  return `${Array.from({ length: features }, (_, at) => `f${at}`)},y\n${lines.join("")}`;
+}

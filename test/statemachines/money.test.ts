@@ -29,6 +29,8 @@ test.each([
     options: { trees: 21, maxDepth: 2, validation: "test.csv" },
   },
   { name: "a forest of whole trees", lanes: 3, files: parts(1, 3000), options: { algorithm: "forest", trees: 40 } },
+  { name: "feature-parallel", lanes: 3, files: parts(1, 4000), options: { trees: 12, parallel: "feature" } },
+  { name: "sharded reducers", lanes: 3, files: parts(1, 4000), options: { trees: 8, reducers: 3 } },
 ])("the estimate and run.json are within 10% of the counted usage: $name", async ({ lanes, files, options }) => {
   const at = (root) => ({
     ...options,

@@ -3,6 +3,7 @@ import { PACE, scanSeconds } from "../pace.js";
 import { workingBytesPerRow } from "../scan/partitioning.js";
 import { CHECKPOINT_ROUNDS, SHIFT_BYTES } from "../train/exchange.js";
 import type { TrainPlan } from "../train/plan.js";
+import { sharedStages } from "./shared-stages.js";
 import type { Sketch } from "./sketch.js";
 import { type Growth, READ_AND_WRITE } from "./stage.js";
 import type { Workload } from "./workload.js";
@@ -12,14 +13,14 @@ export function boostingGrowth(plan: TrainPlan, sketch: Sketch, load: Workload):
   const { lanes, passes } = load;
   const partitions = load.data.partitions + load.validation.partitions;
   const laneRows = (load.data.rows + load.validation.rows) / lanes;
-  const shifts = Math.ceil((laneRows * workingBytesPerRow(sketch.features, sketch.outputs)) / SHIFT_BYTES);
+  const shifts = Math.ceil((laneRows * workingBytesPerRow(load.width, sketch.outputs)) / SHIFT_BYTES);
   // The root takes all rows, and each later level about a third: only the smaller child is built.
-  const updates = sketch.features * learning.featureSample * learning.rowSample * (1 + (passes - 1) / 3);
+  const updates = load.width * learning.featureSample * learning.rowSample * (1 + (passes - 1) / 3);
   const treeSeconds = sketch.outputs * scanSeconds(capacity, laneRows, updates);
-  const streamedBytes = laneRows * (sketch.features + 8 + 8 * sketch.outputs);
+  const streamedBytes = laneRows * (load.width + 8 + 8 * sketch.outputs);
   const streaming =
     streamedBytes * (load.fromDisk / PACE.diskBytesPerSecond + load.fromStore / PACE.networkBytesPerSecond) +
-    (load.fromDisk + load.fromStore) * sketch.outputs * scanSeconds(capacity, laneRows, sketch.features);
+    (load.fromDisk + load.fromStore) * sketch.outputs * scanSeconds(capacity, laneRows, load.width);
   const sending = (shifts * load.histogramBytes) / passes / PACE.networkBytesPerSecond;
   const alone = plan.partitions === 1;
   const times = alone ? 1 : learning.trees * passes;
@@ -43,5 +44,17 @@ export function boostingGrowth(plan: TrainPlan, sketch: Sketch, load: Workload):
       writes: lanes * shifts + 5,
     },
   ];
-  return { growing: [growing], evaluating, fanOutsPerChild: passes * roundsPerChild(learning.trees) };
+  if (!load.cost || alone)
+    return { growing: [growing], evaluating, fanOutsPerChild: passes * roundsPerChild(learning.trees) };
+  const [first, ...others] = sharedStages(plan, load, load.cost, learning.trees);
+  // After shards, the last pass reads the row partitions and their saved margins.
+  const rereads =
+    load.way.parallel === "feature"
+      ? 2 * load.data.partitions + lanes * capacity.threads * Math.min(learning.trees, CHECKPOINT_ROUNDS)
+      : 0;
+  return {
+    growing: [{ ...first, writes: first.writes + learning.trees + checkpoints }, ...others],
+    evaluating: { ...evaluating, reads: evaluating.reads + rereads },
+    fanOutsPerChild: load.cost.passes * (1 + others.length) * roundsPerChild(learning.trees),
+  };
 }

@@ -25,11 +25,15 @@ export interface Estimate extends Usage {
   readonly partitions: number;
   readonly lanes: number;
   readonly fanOuts: number;
+  /** How the work would be divided, and why. */
+  readonly parallel: "data" | "feature";
+  readonly reducers: number;
+  readonly reason: string;
   readonly notes: readonly string[];
   readonly assumptions: { readonly pace: typeof PACE; readonly prices: Usage; readonly laneMemoryMiB: number };
 }
 
-function preparation(plan: TrainPlan, sketch: Sketch, { data, validation, lanes }: Workload): Stage[] {
+function preparation(plan: TrainPlan, sketch: Sketch, { data, validation, lanes, width }: Workload): Stage[] {
   const { capacity } = plan;
   const threadsFor = (units: number): number => Math.min(units, capacity.lanes * capacity.threads);
   const [units, partitions] = [plan.units.length, data.partitions + validation.partitions];
@@ -64,7 +68,7 @@ function preparation(plan: TrainPlan, sketch: Sketch, { data, validation, lanes 
     ),
     stage(
       lanes,
-      text + (data.rows + validation.rows) * (sketch.features + 8),
+      text + (data.rows + validation.rows) * (width + 8),
       0,
       partitions + threadsFor(partitions) + data.pieces + validation.pieces + 3,
       partitions + validation.partitions + 2,
@@ -113,6 +117,9 @@ function predict(plan: TrainPlan, sketch: Sketch, lane: LaneSize): Omit<Estimate
     partitions: load.data.partitions,
     lanes: load.lanes,
     fanOuts,
+    parallel: load.way.parallel,
+    reducers: load.way.parallel === "data" ? load.way.parts : 1,
+    reason: load.way.reason,
     assumptions: { pace: PACE, prices: PRICES, laneMemoryMiB: lane.memoryMiB },
     children,
   };
@@ -129,7 +136,7 @@ export function estimateTraining(plan: TrainPlan, sketch: Sketch, lane: LaneSize
   }
   const { capacity } = plan;
   const fitsOneThread =
-    estimate.rows * workingBytesPerRow(sketch.features, sketch.outputs) < capacity.memory / (2 * capacity.threads);
+    estimate.rows * workingBytesPerRow(sketch.columns, sketch.outputs) < capacity.memory / (2 * capacity.threads);
   if (plan.partitions !== 1 && fitsOneThread) {
     const alone = predict({ ...plan, partitions: 1, capacity: { ...capacity, lanes: 1, threads: 1 } }, sketch, lane);
     if (alone.seconds < estimate.seconds) {

@@ -4,16 +4,18 @@ import { PACE, scanSeconds } from "../pace.js";
 import { batchingFor, growingSeconds } from "../train/forest/batching.js";
 import type { TrainPlan } from "../train/plan.js";
 import { nodeFeaturesFor } from "../train/settle-options.js";
+import { sharedStages } from "./shared-stages.js";
 import type { Sketch } from "./sketch.js";
 import { type Growth, READ_AND_WRITE, type Stage } from "./stage.js";
 import type { Workload } from "./workload.js";
 
 /** Trees are taken to be half as deep again as balanced ones, with a node of 14 bytes for every second drawn row. */
-export function forestGrowth(plan: TrainPlan, sketch: Sketch, { data, validation, lanes }: Workload): Growth {
+export function forestGrowth(plan: TrainPlan, sketch: Sketch, load: Workload): Growth {
+  const { data, validation, lanes, width, cost } = load;
   const { capacity, learning } = plan;
   const { trees, rowSample, maxDepth = Number.POSITIVE_INFINITY } = learning;
   const nodeFeatures = nodeFeaturesFor(learning, sketch.features, sketch.classes > 1);
-  const shape = { ...learning, rows: data.rows, codeBytes: sketch.features, nodeFeatures };
+  const shape = { ...learning, rows: data.rows, codeBytes: width, nodeFeatures };
   const batching = batchingFor(plan, shape);
   const [batches, together] = [Math.ceil(trees / batching.treeBatch), Math.min(trees, batching.treeBatch)];
   const drawn = data.rows * (learning.replacement ? 1 - Math.exp(-rowSample) : rowSample);
@@ -38,7 +40,7 @@ export function forestGrowth(plan: TrainPlan, sketch: Sketch, { data, validation
 
   const growing: Stage[] = [];
   if (batching.wholeTrees) {
-    const tableBytes = threadsFor(together) * data.rows * (sketch.features + 8);
+    const tableBytes = threadsFor(together) * data.rows * (width + 8);
     const work = [trees * growingSeconds(shape, drawn), tableBytes + trees * treeBytes];
     growing.push(stage(batches, together, work, trees + threadsFor(together) * data.partitions, trees));
   } else {
@@ -47,11 +49,12 @@ export function forestGrowth(plan: TrainPlan, sketch: Sketch, { data, validation
     const histogramBytes =
       stumps * 8 * (Math.max(2, sketch.classes) + 1) * sketch.bins * (nodeFeatures / sketch.features);
     const passes = batches * Math.max(levels, Math.ceil((together * histogramBytes) / batching.histogramBytes));
-    growing.push(stage(passes, partitions, [routing(levels), 2 * lanes * trees * histogramBytes], 0, 0));
+    if (cost) growing.push(...sharedStages(plan, load, cost, batches));
+    else growing.push(stage(passes, partitions, [routing(levels), 2 * lanes * trees * histogramBytes], 0, 0));
     const bundles = batching.subtreeRows > 0 ? trees * Math.ceil((1.5 * drawn) / batching.bundleRows) : 0;
     if (bundles > 0) {
       const moves = batches * Math.ceil((together * drawn) / batching.movedRows);
-      const [movedBytes, each] = [trees * drawn * (sketch.features + 16), Math.ceil(bundles / moves)];
+      const [movedBytes, each] = [trees * drawn * (width + 16), Math.ceil(bundles / moves)];
       const finishing = ((trees * drawn) / batching.subtreeRows) * growingSeconds(shape, batching.subtreeRows);
       growing.push(
         stage(

@@ -8,6 +8,7 @@ import { countText, readText } from "../../table/text-formats.js";
 import { readCell } from "../../table/values.js";
 import { MIB } from "../capacity.js";
 import { codePageFor, openText } from "../scan/index-step.js";
+import { workingColumns } from "../scan/partitioning.js";
 import { isParquet, needsUnpacking, openSource, unpacked } from "../scan/source.js";
 import type { TrainPlan } from "../train/plan.js";
 import { rolesIn, withLabel } from "../train/roles.js";
@@ -24,6 +25,8 @@ export interface Sketch {
   readonly features: number;
   /** Of all features together. */
   readonly bins: number;
+  /** Of a libsvm table that would be stored sparse. */
+  readonly entriesPerRow?: number;
   /** Planes of statistics: one for each class, or more for the full hessian. */
   readonly outputs: number;
   /** 1 for a regression. */
@@ -100,13 +103,15 @@ export async function sketchTable(place: Workplace, plan: TrainPlan): Promise<Sk
     ...dialect.columns,
     ...(input.folders ?? []).map(([name]) => name),
   ]);
-  const wanted = new Set(roles.all);
+  const isListed = dialect.format === "libsvm" && plan.division.storage !== "dense";
+  const wanted = new Set(isListed ? [roles.label] : roles.all);
   const positions = [...dialect.columns.keys()].filter((column) => wanted.has(dialect.columns[column]));
   const distinct = new Map(positions.map((column) => [dialect.columns[column], new Set<string>()]));
-  let rows = 0;
+  let [rows, entries] = [0, 0];
   await read(positions, (batch) => {
     if (rows > 32768) return;
     rows += batch.rows;
+    entries += batch.entries?.values.length ?? 0;
     for (const column of positions)
       for (const cell of batch.words(column).texts) if (cell) distinct.get(dialect.columns[column])?.add(cell);
   });
@@ -127,11 +132,21 @@ export async function sketchTable(place: Workplace, plan: TrainPlan): Promise<Sk
     );
   const labels = cellsOf(roles.label).length;
   const classes = task === "classification" || (task === "auto" && (isText(roles.label) || labels === 2)) ? labels : 1;
+  // The first rows of a sparse table show few of its features, but about their highest index.
+  const features = isListed
+    ? roles.features.reduce((most, name) => Math.max(most, Number(name) || 0), roles.features.length)
+    : roles.features.length;
+  const entriesPerRow = isListed && entries / rows < features / 20 ? entries / rows : undefined;
+  const listedBins = Math.min(
+    valueBinsFor(encodedBins(plan.learning)),
+    3 + ((plan.bytes.data * sizes.expansion) / sizes.bytesPerRow) * (entries / rows / features / 8),
+  );
   return {
     ...sizes,
-    columns: dialect.columns.length,
-    features: roles.features.length,
-    bins: roles.features.reduce((sum, name) => sum + binsOf(name), 0),
+    columns: workingColumns(dialect.columns.length, entriesPerRow),
+    features,
+    entriesPerRow,
+    bins: isListed ? features * listedBins : roles.features.reduce((sum, name) => sum + binsOf(name), 0),
     classes,
     outputs:
       classes <= 2 || algorithm !== "boosting"

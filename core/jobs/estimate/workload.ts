@@ -2,9 +2,11 @@ import { CELL_BYTES } from "../../learn/histogram-layout.js";
 import { OBJECTIVES } from "../../learn/objectives.js";
 import { histogramBudget, readBudget, residentBudget } from "../capacity.js";
 import type { DataSet } from "../scan/inputs.js";
-import { automaticPartitions, workingBytesPerRow } from "../scan/partitioning.js";
+import { automaticPartitions, workingBytesPerRow, workingColumns } from "../scan/partitioning.js";
 import { segmentBytes } from "../scan/scan-plan.js";
+import { depthOf, type RoundCost, roundCost } from "../train/division.js";
 import type { TrainPlan } from "../train/plan.js";
+import { wayFor, workShapeOf } from "../train/work-shape.js";
 import type { Sketch } from "./sketch.js";
 
 export interface SetWorkload {
@@ -20,6 +22,11 @@ export interface SetWorkload {
 /** The sizes that a job's cost follows from, by the planner's own rules. */
 export interface Workload extends Record<DataSet, SetWorkload> {
   readonly lanes: number;
+  /** The columns that a row costs as much as. */
+  readonly width: number;
+  readonly way: ReturnType<typeof wayFor>;
+  /** Unless one reducer searches dense columns, the planner's own figures for the trees that grow together. */
+  readonly cost?: RoundCost;
   /** For one tree: its fan-outs, and the bytes of histograms that each lane sends over all of them. */
   readonly passes: number;
   readonly histogramBytes: number;
@@ -55,27 +62,45 @@ export function workloadOf(plan: TrainPlan, sketch: Sketch, diskBytes: number): 
   const [data, validation] = [setWorkload(plan, sketch, "data"), setWorkload(plan, sketch, "validation")];
   const lanes = Math.min(capacity.lanes, data.partitions + validation.partitions);
 
-  const { maxLeaves = Number.POSITIVE_INFINITY, maxDepth = Number.POSITIVE_INFINITY, objective } = learning;
-  const mostLeaves = Math.max(
-    2,
-    Math.min(4 * maxLeaves, Math.floor((data.rows * learning.rowSample) / learning.minLeafRows)),
-  );
-  const levels = Math.min(maxDepth, Math.ceil(Math.min(3 * Math.log2(mostLeaves), 2 * Math.log2(maxLeaves))));
+  const { features, classes, bins, entriesPerRow = 0 } = sketch;
+  const width = workingColumns(features, sketch.entriesPerRow);
+  const stored =
+    entriesPerRow > 0
+      ? { denseFeatures: 0, denseBins: 0, sparseBins: bins }
+      : { denseFeatures: features, denseBins: bins, sparseBins: 0 };
+  const shape = workShapeOf(plan, {
+    rows: data.rows,
+    partitions: data.partitions,
+    features,
+    classes,
+    entriesPerRow,
+    ...stored,
+  });
+  const way = wayFor(plan, shape);
+
+  const { objective } = learning;
+  const { levels, mostNodes } = depthOf(learning, (data.rows * learning.rowSample) / learning.minLeafRows);
   const refits = objective !== "auto" && OBJECTIVES[objective].refits ? 4 : 0;
   const nodeBytes = CELL_BYTES * sketch.bins * learning.featureSample * sketch.outputs;
   const levelBytes = Array.from(
     { length: levels },
-    (_, level) => nodeBytes * Math.min(mostLeaves / 4, 2 ** Math.max(0, level - 1)),
+    (_, level) => nodeBytes * Math.min(mostNodes / 2, 2 ** Math.max(0, level - 1)),
   );
 
   const laneRows = (data.rows + validation.rows) / lanes;
-  const resident = (capacity.threads * residentBudget(capacity)) / workingBytesPerRow(sketch.features, sketch.outputs);
+  const resident = (capacity.threads * residentBudget(capacity)) / workingBytesPerRow(width, sketch.outputs);
   const streamed = Math.max(0, 1 - resident / laneRows);
-  const fromDisk = Math.min(streamed, (0.7 * diskBytes) / (sketch.features + 8 + 8 * sketch.outputs) / laneRows);
+  const fromDisk = Math.min(streamed, (0.7 * diskBytes) / (width + 8 + 8 * sketch.outputs) / laneRows);
   return {
     data,
     validation,
     lanes,
+    width,
+    way,
+    cost:
+      shape && (way.parallel === "feature" || way.parts > 1 || entriesPerRow > 0)
+        ? roundCost(plan, shape, way)
+        : undefined,
     passes: levelBytes.reduce((sum, bytes) => sum + Math.ceil(bytes / histogramBudget(plan)), refits),
     histogramBytes: levelBytes.reduce((sum, bytes) => sum + bytes, 0),
     fromDisk,

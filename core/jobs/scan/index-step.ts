@@ -139,7 +139,7 @@ async function indexText(
       bytes: lines.text.length,
       counts: countText(place.kernels, lines.text, dialect, origin, names),
     });
-    checkColumnCount(file.name, names.size);
+    checkColumnCount(file.name, names.size, dialect.format);
   }
   return { opening, segments, codePage, names: dialect.format === "delimited" ? undefined : [...names] };
 }

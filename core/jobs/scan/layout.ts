@@ -37,6 +37,8 @@ export interface Layout {
   readonly files: readonly LocatedFile[];
   readonly partitions: readonly Partition[];
   readonly rows: Readonly<Record<DataSet, number>>;
+  /** If all files are libsvm. */
+  readonly entriesPerRow?: number;
   readonly warnings: readonly string[];
 }
 

@@ -1,12 +1,12 @@
 import type { Dialect, RecordCount } from "../../table/dialect.js";
 import { readBudget } from "../capacity.js";
-import { fromJson } from "../envelope.js";
+import { fromJson, keyOf } from "../envelope.js";
 import { readAhead } from "../read-ahead.js";
 import type { Workplace } from "../workplace.js";
 import { type IndexedSpan, indexAddress } from "./index-step.js";
 import type { DataSet } from "./inputs.js";
 import type { Layout, LocatedFile, Partition, Piece } from "./layout.js";
-import { partitionPieces } from "./partitioning.js";
+import { partitionPieces, workingColumns } from "./partitioning.js";
 import { readPlan } from "./scan-plan.js";
 import { assumptionsAbout, settleDialects } from "./settle-dialects.js";
 import { LONGEST_RECORD, recordTooLong } from "./whole-lines.js";
@@ -38,6 +38,7 @@ export async function locateRows(place: Workplace, job: string): Promise<Layout>
   }
 
   const dialectPositions = new Map<string, number>();
+  const lists = new Map<readonly string[], string>();
   const dialects: Dialect[] = [];
   const files: LocatedFile[] = [];
   const pieces: Record<DataSet, Piece[]> = { data: [], validation: [] };
@@ -46,7 +47,9 @@ export async function locateRows(place: Workplace, job: string): Promise<Layout>
   for (const [position, dialect] of settleDialects(plan, opened).entries()) {
     const spans = opened[position];
     const { address: name, set, folders } = plan.files[spans[0].file];
-    const key = JSON.stringify(dialect);
+    // The files of a sparse table share one list of up to millions of names.
+    if (!lists.has(dialect.columns)) lists.set(dialect.columns, keyOf(dialect.columns));
+    const key = JSON.stringify({ ...dialect, columns: lists.get(dialect.columns) });
     if (!dialectPositions.has(key)) {
       dialectPositions.set(key, dialects.push(dialect) - 1);
       warnings.push(...assumptionsAbout(name, dialect, plan));
@@ -61,7 +64,14 @@ export async function locateRows(place: Workplace, job: string): Promise<Layout>
     files.push({ name, set, source: spans[0].source, dialect: dialectPositions.get(key) as number, folderCells });
   }
 
-  const columns = dialects.at(0)?.columns.length ?? 0;
+  const segments = opened.flat().flatMap((span) => (plan.files[span.file].set === "data" ? span.segments : []));
+  const total = (figure: "rows" | "entries"): number =>
+    segments.reduce((sum, { counts }) => sum + (counts[0][figure] ?? 0), 0);
+  const entriesPerRow =
+    dialects.length > 0 && dialects.every(({ format }) => format === "libsvm")
+      ? total("entries") / (total("rows") || 1)
+      : undefined;
+  const columns = workingColumns(dialects.at(0)?.columns.length ?? 0, entriesPerRow);
   const data = partitionPieces(plan, "data", pieces.data, columns);
   const validation = partitionPieces(plan, "validation", pieces.validation, columns);
   const rowsOf = (partitions: readonly Partition[]): number => partitions.reduce((sum, { rows }) => sum + rows, 0);
@@ -69,6 +79,7 @@ export async function locateRows(place: Workplace, job: string): Promise<Layout>
     dialects,
     files,
     warnings,
+    entriesPerRow,
     partitions: [...data, ...validation],
     rows: { data: rowsOf(data), validation: rowsOf(validation) },
   };

@@ -15,6 +15,11 @@ export interface TableSize {
   readonly bytes: number;
 }
 
+/** So many dense columns would take as much as a sparse table's entries. */
+export function workingColumns(columns: number, entriesPerRow = Number.POSITIVE_INFINITY): number {
+  return Math.min(columns, Math.ceil(4 * entriesPerRow));
+}
+
 /** About what a row takes in training: its codes twice, its label, and each output's margin, statistics and list. */
 export function workingBytesPerRow(features: number, outputs: number): number {
   return 2 * features + 16 + 28 * outputs;

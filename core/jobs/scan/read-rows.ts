@@ -1,7 +1,7 @@
 import { InputError } from "../../errors.js";
 import type { Batch } from "../../table/batch.js";
 import { ColumnIndex } from "../../table/columns.js";
-import { allColumns } from "../../table/dialect.js";
+import { allColumns, type Dialect } from "../../table/dialect.js";
 import { cellDecoder } from "../../table/encoding.js";
 import type { DateOrder, ValueStyle } from "../../table/style.js";
 import { readText } from "../../table/text-formats.js";
@@ -67,12 +67,16 @@ export async function* readPieces(
     };
   });
   let first = 0;
+  let opened: { dialect: Dialect; index: ColumnIndex; visitor: FileVisitor } | undefined;
   for await (const { piece, file, text } of loads) {
     const dialect = dialects[file.dialect];
     const { decimalMark, pointIsDoubtful, dateOrder = reading.dateOrder, columns } = dialect;
     const style = { decimalMark, pointIsDoubtful, dateOrder, missing };
-    const index = new ColumnIndex(file.name, allColumns(dialect), reading.columns);
-    const visitor = reading.open(index);
+    if (opened?.dialect !== dialect) {
+      const index = new ColumnIndex(file.name, allColumns(dialect), reading.columns);
+      opened = { dialect, index, visitor: reading.open(index) };
+    }
+    const { index, visitor } = opened;
     const end = first + piece.rows;
     const miscounted = (): Error => new InputError(`${file.name} changed while it was being read. Run the job again.`);
     const visit = (own: Batch): void => {
@@ -96,7 +100,7 @@ export async function* readPieces(
         place,
         file,
         piece,
-        [...index.used].filter((column) => column < columns.length),
+        [...columns.keys()].filter((column) => index.used[column]),
         style,
         visit,
       );

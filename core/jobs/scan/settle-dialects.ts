@@ -54,9 +54,7 @@ export function settleDialects(plan: ScanPlan, files: readonly (readonly Indexed
   const sharedNames = (format: Dialect["format"]): string[] => [
     ...namesIn(training.filter(({ opening }) => opening.dialect.format === format)),
   ];
-  const indices = sharedNames("libsvm")
-    .filter(isIndex)
-    .sort((a, b) => Number(a) - Number(b));
+  const indices = Array.from(Float64Array.from(sharedNames("libsvm").filter(isIndex), Number).sort(), String);
   const shared = { libsvm: [LIBSVM_LABEL, ...indices], jsonl: sharedNames("jsonl") };
 
   return files.map((spans, position): Dialect => {
@@ -68,7 +66,7 @@ export function settleDialects(plan: ScanPlan, files: readonly (readonly Indexed
       named = plan.expected.scoring
         ? indicesFor(plan, address, new Set([LIBSVM_LABEL, ...indices]))
         : { columns: shared.libsvm };
-    checkColumnCount(address, named.columns.length);
+    checkColumnCount(address, named.columns.length, head.format);
     return {
       ...head,
       ...named,

@@ -1,41 +1,79 @@
+import type { Block, FeatureCells } from "../../model/block.js";
 import type { ModelFile } from "../../model/format.js";
 import { likeliest, predictionsOf, probabilityLink } from "../../model/link.js";
-import type { Block } from "../../model/parts.js";
 import { Predictor } from "../../model/predictor.js";
-import type { Batch } from "../../table/batch.js";
+import type { Batch, Entries } from "../../table/batch.js";
+import { entryRoutes } from "../../table/entry-routes.js";
 import type { Cells } from "../../table/output-table.js";
 import { categoryReader, readValues } from "../../table/read-column.js";
+
+/** A batch's entries by feature, and after each row's own, its cells of the features that were read by column. */
+function listCells(
+  { starts, columns, values }: Entries,
+  featureAt: Int32Array,
+  byColumn: readonly number[],
+  whole: Float64Array,
+): Omit<FeatureCells & { starts: Uint32Array }, "features"> {
+  const rows = starts.length - 1;
+  const size = starts[rows] - starts[0] + whole.length;
+  const listed = {
+    rows,
+    starts: new Uint32Array(rows + 1),
+    owners: new Int32Array(size),
+    values: new Float64Array(size),
+  };
+  for (let row = 0, end = 0; row < rows; row++) {
+    for (let at = starts[row]; at < starts[row + 1]; at++) {
+      if (featureAt[columns[at]] < 0) continue;
+      listed.owners[end] = featureAt[columns[at]];
+      listed.values[end++] = values[at];
+    }
+    for (const [at, feature] of byColumn.entries()) {
+      listed.owners[end] = feature;
+      listed.values[end++] = whole[at * rows + row];
+    }
+    listed.starts[row + 1] = end;
+  }
+  return listed;
+}
 
 /** Reads batches by the model's schema, and scores them. */
 export class BatchScorer {
   private readonly predictor: Predictor;
-  /** Each writes a feature's column, and returns how many of its cells had an unseen category. */
-  private readonly readers: readonly ((batch: Batch, column: number, out: Float64Array) => number)[];
+  private readonly categoryReaders = new Map<number, ReturnType<typeof categoryReader>>();
 
   constructor(private readonly model: ModelFile) {
     this.predictor = new Predictor(model);
-    this.readers = model.features.map((feature) => {
-      if (feature.type === "category") return categoryReader(feature.categories, 0, Number.NaN);
-      return (batch, column, out) => {
-        out.set(readValues(batch, column, feature.name, feature.type));
-        return 0;
-      };
-    });
+    for (const [at, feature] of model.features.entries())
+      if (feature.type === "category") this.categoryReaders.set(at, categoryReader(feature.categories, 0, Number.NaN));
   }
 
-  /** `positions` are the features' columns in the batch. Unseen categories are added to `unseen`, by feature. */
-  read(batch: Batch, positions: readonly number[], unseen: number[] = []): Float64Array[] {
-    const all = new Float64Array(batch.rows * positions.length);
-    return positions.map((column, feature) => {
-      const values = all.subarray(feature * batch.rows, (feature + 1) * batch.rows);
-      unseen[feature] = (unseen[feature] ?? 0) + this.readers[feature](batch, column, values);
-      return values;
-    });
+  /** Returns what reads a file's batches, and adds to `unseen` by feature. `positions` are the features' columns there. */
+  open(positions: readonly number[]): (batch: Batch, unseen?: Record<number, number>) => FeatureCells {
+    const { features } = this.model;
+    const routes = entryRoutes(positions, (feature) => features[feature].type === "number");
+    return (batch, unseen = {}) => {
+      const { rows, entries } = batch;
+      const { featureAt, byColumn } = routes(batch);
+      const values = new Float64Array(rows * byColumn.length);
+      for (const [at, feature] of byColumn.entries()) {
+        const { name, type } = features[feature];
+        const out = values.subarray(at * rows, (at + 1) * rows);
+        if (type !== "category") out.set(readValues(batch, positions[feature], name, type));
+        else
+          unseen[feature] =
+            (unseen[feature] ?? 0) + (this.categoryReaders.get(feature)?.(batch, positions[feature], out) ?? 0);
+      }
+      return {
+        features: features.length,
+        ...(entries ? listCells(entries, featureAt, byColumn, values) : { rows, values }),
+      };
+    };
   }
 
   /** Of the trees in `model.json` itself. */
-  margins(columns: readonly Float64Array[], rows: number): Float64Array {
-    return this.predictor.margins(columns, rows);
+  margins(cells: FeatureCells): Float64Array {
+    return this.predictor.margins(cells);
   }
 
   /** The prediction, and for a classifier each class's probability. */

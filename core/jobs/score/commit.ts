@@ -44,20 +44,20 @@ export async function commit(place: Workplace, cursor: Cursor, { deadline }: Cal
   const layout = await readLayout(place, job);
   const features = plan.expected.columns.map((name) => ({ name }));
   const writer = await tableWriter(plan.scores);
-  const all: Scored = { stretches: [], unseen: features.map(() => 0), skipped: noSkippedRows() };
-  const { unseen, skipped } = all;
+  const [unseen, skipped] = [features.map(() => 0), noSkippedRows()];
+  const stretches: Scored["stretches"] = [];
   const sections: Section[] = [writer.opening()];
   for await (const stored of readAhead(layout.partitions.keys(), 16, (unit) => store.read(scoredAddress(job, unit)))) {
     const scored = fromJson<Scored>(stored);
-    for (const feature of unseen.keys()) unseen[feature] += scored.unseen[feature];
+    for (const [feature, cells] of Object.entries(scored.unseen)) unseen[Number(feature)] += cells;
     addSkipped(skipped, scored.skipped);
-    all.stretches.push(...scored.stretches);
+    stretches.push(...scored.stretches);
     sections.push({
       address: scoresAddress(job, sections.length - 1),
       length: scored.stretches.reduce((sum, { bytes }) => sum + bytes, 0),
     });
   }
-  sections.push(writer.closing(all.stretches));
+  sections.push(writer.closing(stretches));
 
   const condition = async (): Promise<{ replacing: string | null } | undefined> => {
     const replacing = (await store.stat(output))?.version ?? null;

@@ -1,4 +1,4 @@
-import type { Block } from "../../model/parts.js";
+import type { Block } from "../../model/block.js";
 import type { Cells } from "../../table/output-table.js";
 import { tableWriter } from "../../table/table-writer.js";
 import { MIB } from "../capacity.js";
@@ -19,7 +19,7 @@ export const scoredAddress = (job: string, unit: number): string => within(job, 
 export interface Scored {
   readonly stretches: { readonly bytes: number; readonly note?: unknown }[];
   /** For each feature, the cells with a category that training did not see. */
-  readonly unseen: number[];
+  readonly unseen: Record<number, number>;
   readonly skipped: SkippedRows;
 }
 
@@ -42,7 +42,7 @@ export async function predictUnit(place: Workplace, job: string, unit: number): 
     return { model: stored, scorer: new BatchScorer(stored.file) };
   });
   const writer = await tableWriter(scores);
-  const scored: Scored = { stretches: [], unseen: expected.columns.map(() => 0), skipped: noSkippedRows() };
+  const scored: Scored = { stretches: [], unseen: {}, skipped: noSkippedRows() };
   const isColumnar = scores.format === "parquet";
   const ready: Uint8Array[] = [];
   let waiting = { batches: [] as Cells[], rows: 0 };
@@ -61,8 +61,7 @@ export async function predictUnit(place: Workplace, job: string, unit: number): 
   const held: { texts: Cells; block: Block }[] = [];
   const heldBytes = (): number =>
     held.reduce(
-      (sum, { block }) =>
-        sum + block.rows * (8 * expected.columns.length + 64 * keep.length) + block.margins.byteLength,
+      (sum, { block }) => sum + block.values.byteLength + 64 * keep.length * block.rows + block.margins.byteLength,
       0,
     );
   async function* finishHeld(): AsyncGenerator<Uint8Array> {
@@ -75,14 +74,14 @@ export async function predictUnit(place: Workplace, job: string, unit: number): 
   const reading: RowReading = {
     columns: expected.columns,
     open(index) {
-      const features = expected.columns.map((name) => index.require(name, "a feature of the model"));
+      const read = scorer.open(expected.columns.map((name) => index.require(name, "a feature of the model")));
       const kept = keep.map((name) => index.requireAny(name, "named in `keep`"));
       return {
-        screen: (batch) => scorer.read(batch, features),
+        screen: (batch) => read(batch),
         visit(batch) {
           const texts = kept.map((column) => Array.from({ length: batch.rows }, (_, row) => batch.text(column, row)));
-          const columns = scorer.read(batch, features, scored.unseen);
-          const block = { columns, rows: batch.rows, margins: scorer.margins(columns, batch.rows) };
+          const cells = read(batch, scored.unseen);
+          const block = { ...cells, margins: scorer.margins(cells) };
           if (model.file.parts) held.push({ texts, block });
           else finish(texts, block);
         },

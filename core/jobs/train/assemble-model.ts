@@ -11,7 +11,11 @@ import type { Study } from "./study.js";
 
 export function schemaOf(features: readonly BinnedFeature[]): Feature[] {
   return features
-    .map((feature) => (feature.type === "category" ? feature : { name: feature.name, type: feature.type }))
+    .map((feature) =>
+      feature.type === "category"
+        ? { name: feature.name, type: feature.type, categories: feature.categories }
+        : { name: feature.name, type: feature.type },
+    )
     .sort((a, b) => compareText(a.name, b.name));
 }
 

@@ -3,8 +3,8 @@ import type { Batch } from "../../table/batch.js";
 import { readColumn } from "../../table/read-column.js";
 import { type Cell, toCategory } from "../../table/values.js";
 
-/** Counts are exact, so they take memory for each distinct word. */
-const MOST_WORDS = 2_000_000;
+/** In one partition. A Map ends at twice as many. */
+const MOST_WORDS = 8_000_000;
 
 export interface Sighting {
   readonly place: string;
@@ -15,9 +15,10 @@ export interface Sighting {
 /** A cell's kind; what an unclear one needs settled; or the order of dates that one shows. */
 export type Trait = Exclude<Cell["kind"], "unclear"> | "decimalMark" | "dateOrder" | "dayFirst" | "monthFirst";
 
-export interface StoredColumnProfile extends Pick<ColumnProfile, "cells" | "first" | "smallest" | "largest"> {
-  readonly words: readonly (readonly [string, number])[];
-}
+export type StoredColumnProfile = Pick<
+  ColumnProfile,
+  "cells" | "first" | "smallest" | "largest" | "zeros" | "sampledZeros" | "sampledOthers"
+>;
 
 function countIds(ids: Int32Array, distinct: number): { counts: Uint32Array; firstRows: Int32Array } {
   const [counts, firstRows] = [new Uint32Array(distinct), new Int32Array(distinct)];
@@ -32,8 +33,11 @@ export class ColumnProfile {
   /** Of the finite values. */
   smallest = Number.MAX_VALUE;
   largest = -Number.MAX_VALUE;
-  /** Words and placeholders, as categories. */
-  readonly words = new Map<string, number>();
+  zeros = 0;
+  sampledZeros = 0;
+  sampledOthers = 0;
+  /** Words and placeholders, as categories. They are stored apart. */
+  words: Map<string, number> | undefined;
 
   constructor(readonly name: string) {}
 
@@ -76,14 +80,16 @@ export class ColumnProfile {
     const firstPlain = (): number => ids?.indexOf(-1) ?? 0;
     this.tally("number", plain, () => ({ place: batch.place(firstPlain()), text: batch.text(column, firstPlain()) }));
 
-    let { smallest, largest } = this;
+    let { smallest, largest, zeros } = this;
     for (let row = 0; row < values.length; row++) {
       const value = values[row];
+      zeros += Number(value === 0);
       if (value < smallest && value >= -Number.MAX_VALUE) smallest = value;
       if (value > largest && value <= Number.MAX_VALUE) largest = value;
     }
     this.smallest = smallest;
     this.largest = largest;
+    this.zeros = zeros;
     return values;
   }
 
@@ -93,12 +99,14 @@ export class ColumnProfile {
       this.tally(trait, later.cells[trait] ?? 0, () => later.first[trait]);
     this.smallest = Math.min(this.smallest, later.smallest);
     this.largest = Math.max(this.largest, later.largest);
-    for (const [word, cells] of later.words) this.addWord(word, cells);
+    this.zeros += later.zeros;
+    this.sampledZeros += later.sampledZeros;
+    this.sampledOthers += later.sampledOthers;
   }
 
   toJSON(): StoredColumnProfile {
-    const { cells, first, smallest, largest } = this;
-    return { cells, first, smallest, largest, words: [...this.words] };
+    const { cells, first, smallest, largest, zeros, sampledZeros, sampledOthers } = this;
+    return { cells, first, smallest, largest, zeros, sampledZeros, sampledOthers };
   }
 
   private tally(trait: Trait, cells: number, sight?: () => Sighting | undefined): void {
@@ -108,10 +116,11 @@ export class ColumnProfile {
   }
 
   private addWord(word: string, cells: number): void {
+    this.words ??= new Map();
     this.words.set(word, (this.words.get(word) ?? 0) + cells);
     if (this.words.size <= MOST_WORDS) return;
     throw new InputError(
-      `Column ${quote(this.name)} has more than the limit of ${count(MOST_WORDS, "distinct word")}. If it is an id, name it in \`ignore\`.`,
+      `Column ${quote(this.name)} has more than the limit of ${count(MOST_WORDS, "distinct word")} in one partition. Raise \`partitions\` or, if it is an id, name it in \`ignore\`.`,
     );
   }
 }

@@ -1,11 +1,9 @@
-import { featureEncoder } from "../../bins/feature-encoder.js";
-import { codeBytesOf } from "../../bins/features.js";
+import { PartitionEncoder } from "../../bins/feature-encoder.js";
 import { BinnedPartition } from "../../bins/partition.js";
 import { quote, quoteList } from "../../errors.js";
 import { partitionShape } from "../../learn/partition-learner.js";
 import type { ObjectiveName } from "../../model/format.js";
 import type { Batch } from "../../table/batch.js";
-import { readValues } from "../../table/read-column.js";
 import { toJson } from "../envelope.js";
 import type { SkippedRows } from "../scan/bad-rows.js";
 import { readLayout } from "../scan/layout.js";
@@ -26,7 +24,7 @@ export const validationNoteAddress = (job: string, unit: number): string => with
 /** What a validation partition held. Profile has counted the same for the training rows. */
 export interface ValidationNote {
   /** For each feature, the cells with a category that training did not see. */
-  readonly unseen: readonly number[];
+  readonly unseen: Readonly<Record<number, number>>;
   readonly skipped: SkippedRows;
 }
 
@@ -54,17 +52,17 @@ export async function encodeUnit(place: Workplace, job: string, unit: number): P
   const { problem, classes, dateOrder } = await readStudy(place, job);
   const { features, weighted } = problem;
   const labelsOf = labelReader(label, problem.objective, classes);
-  const encoders = features.map((feature) => featureEncoder(kernels, feature));
-  const unseen = features.map(() => 0);
   const partition = new BinnedPartition(kernels, partitionShape(problem, rows));
+  const encoder = new PartitionEncoder(kernels, features, partition);
   try {
     const skipped = await readRows(place, job, unit, {
       columns: all,
       dateOrder,
       open(index) {
         const labelColumn = index.require(label, "the label");
-        const columns = features.map(({ name }) => index.require(name, "a feature"));
-        const scored = initial ? namesInData(initial, plan, names).map((name) => index.require(name, "a feature")) : [];
+        const file = encoder.open(features.map(({ name }) => index.require(name, "a feature")));
+        const read =
+          initial && scorer?.open(namesInData(initial, plan, names).map((name) => index.require(name, "a feature")));
         // A validation file without the column counts each row once.
         const weightColumn = weight === undefined ? undefined : index.find(weight);
         const weightsOf = (batch: Batch): ArrayLike<number> =>
@@ -73,8 +71,7 @@ export async function encodeUnit(place: Workplace, job: string, unit: number): P
           screen(batch) {
             labelsOf(batch, labelColumn);
             weightsOf(batch);
-            for (const [at, { name, type }] of features.entries())
-              if (type !== "category") readValues(batch, columns[at], name, type);
+            file.screen(batch);
           },
           visit(batch, first) {
             kernels.write(partition.labels + 8 * first, labelsOf(batch, labelColumn));
@@ -83,16 +80,14 @@ export async function encodeUnit(place: Workplace, job: string, unit: number): P
                 .f64(partition.weights + 8 * first, batch.rows)
                 .fill(1)
                 .set(weightsOf(batch));
-            if (scorer)
-              partition.writeStartMargins(first, batch.rows, scorer.margins(scorer.read(batch, scored), batch.rows));
-            for (const [feature, encoder] of encoders.entries()) {
-              const codes = partition.columns[feature] + first * codeBytesOf(features[feature]);
-              unseen[feature] += encoder.encode(batch, columns[feature], codes);
-            }
+            if (scorer && read) partition.writeStartMargins(first, batch.rows, scorer.margins(read(batch)));
+            file.encode(batch, first);
           },
         };
       },
     });
+    encoder.finish();
+    const { unseen } = encoder;
     if (set === "validation")
       await store.write(validationNoteAddress(job, unit), toJson({ unseen, skipped } satisfies ValidationNote));
     await store.write(partitionAddress(job, unit), partition.bytes());

@@ -1,16 +1,13 @@
-import type { Kernels } from "../../kernels/kernels.js";
 import { ownUnits } from "../../learn/forest/forest-pass.js";
-import { bytesPerRow } from "../../learn/partition-learner.js";
-import { addHistograms, addMeasures, type Measures, NO_MEASURES, type PassResult } from "../../learn/pass.js";
+import { bytesPerRow, codeBytesPerRow } from "../../learn/partition-learner.js";
 import { planesPerTree, treesPerRound } from "../../learn/problem.js";
-import { type AnyPass, resultBytes } from "../../learn/trainer.js";
-import { MIB, unitsOf } from "../capacity.js";
+import { type AnyPass, resultBytes, seeksSplits } from "../../learn/trainer.js";
+import { busyLanes, MIB, unitsOf } from "../capacity.js";
 import type { Position } from "../cursor.js";
-import { pack, unpack } from "../envelope.js";
 import { PACE, patienceFor, scanSeconds } from "../pace.js";
 import { within } from "../store.js";
 import { batchingFor, growingSeconds, shapeOf } from "./forest/batching.js";
-import type { JobView } from "./job-view.js";
+import type { JobView, Share } from "./job-view.js";
 
 // What the reducer and the lanes leave for each other in the store.
 
@@ -20,14 +17,46 @@ export const stateAddress = (job: string, position: Position): string => within(
 export const answerAddress = (job: string, position: Position, lane: number, shift: number): string =>
   within(passFolder(job, position), `lane-${lane}-${shift}`);
 
+export const proposalsAddress = (job: string, position: Position, lane: number): string =>
+  within(passFolder(job, position), `reducer-${lane}`);
+
 /** About two minutes' work for a cold lane. */
 export const SHIFT_BYTES = 8192 * MIB;
 /** Margins are saved every so many rounds, which bounds what a cold lane replays. */
 export const CHECKPOINT_ROUNDS = 10;
 
-/** The partitions, or what a forest's pass deals out in their place. */
-export function unitCount({ layout }: JobView, pass: AnyPass): number {
-  return ("task" in pass ? ownUnits(pass) : undefined) ?? layout.partitions.length;
+/** How many feature shards a pass goes to. With none, it goes to the row partitions or to a forest's own units. */
+export function shardCount({ problem: { division } }: JobView, pass: AnyPass): number {
+  const isForShards = "task" in pass ? pass.task === "histograms" : pass.requests.length > 0;
+  return division.parallel === "feature" && isForShards ? division.ranges.length : 0;
+}
+
+/** How many sharded reducers follow a pass, if any do. */
+export function reducerCount({ problem: { division } }: JobView, pass: AnyPass): number {
+  return division.parallel === "data" && division.ranges.length > 1 && seeksSplits(pass) ? division.ranges.length : 0;
+}
+
+const trainingPartitions = ({ layout }: JobView): number =>
+  layout.partitions.findLastIndex(({ set }) => set === "data") + 1;
+
+/** Shards take the place of the training partitions, and the validation partitions follow them. */
+export function unitCount(view: JobView, pass: AnyPass): number {
+  const shards = shardCount(view, pass);
+  const all = view.layout.partitions.length;
+  return ("task" in pass ? ownUnits(pass) : undefined) ?? (shards > 0 ? shards + all - trainingPartitions(view) : all);
+}
+
+/** What a thread's units stand for, without those that have no part in the pass. */
+export function shareOf(view: JobView, pass: AnyPass, units: readonly number[]): Pick<Share, "units" | "shard"> {
+  if ("task" in pass && ownUnits(pass) !== undefined) return { units };
+  const [shards, training] = [shardCount(view, pass), trainingPartitions(view)];
+  // Validation rows take part only in the passes that measure, and one shard can refit leaves alone.
+  const measures = "task" in pass ? pass.task === "measure" : pass.opening;
+  const partitions = units
+    .filter((unit) => unit >= shards)
+    .map((unit) => (shards > 0 ? unit - shards + training : unit));
+  const shard = units.find((unit) => unit < shards && (unit === 0 || seeksSplits(pass)));
+  return { units: partitions.filter((unit) => measures || unit < training), shard };
 }
 
 /**
@@ -37,13 +66,20 @@ export function unitCount({ layout }: JobView, pass: AnyPass): number {
 export function shiftsOf(view: JobView, pass: AnyPass, lane: number): number[][][] {
   const { plan, layout, problem } = view;
   const byThread = unitsOf(plan.capacity, unitCount(view, pass), lane);
-  if ("task" in pass && pass.task !== "histograms") return [byThread];
+  if (("task" in pass && pass.task !== "histograms") || shardCount(view, pass) > 0) return [byThread];
   const rowBytes =
     bytesPerRow(problem) + ("task" in pass ? pass.routes.length * (problem.settings.nodeFeatures + 16) : 0);
   const largest = layout.partitions.reduce((most, { rows }) => Math.max(most, rows), 0) * rowBytes;
   const size = Math.max(1, Math.floor(SHIFT_BYTES / (largest * plan.capacity.threads)));
   return Array.from({ length: Math.ceil(byThread[0].length / size) }, (_, shift) =>
     byThread.map((units) => units.slice(shift * size, (shift + 1) * size)),
+  );
+}
+
+/** Where all lanes' results of a pass are. */
+export function answerAddresses(view: JobView, pass: AnyPass, position: Position): string[] {
+  return busyLanes(view.plan.capacity, unitCount(view, pass)).flatMap((lane) =>
+    shiftsOf(view, pass, lane).map((_, shift) => answerAddress(view.job, position, lane, shift)),
   );
 }
 
@@ -54,7 +90,9 @@ export function passPatience(view: JobView, pass: AnyPass): number {
   const allRows = layout.rows.data + layout.rows.validation;
   const lanes = Math.min(capacity.lanes, unitCount(view, pass));
   const rows = allRows / lanes;
-  const bytes = rows * (problem.features.length + 16) + resultBytes(problem, pass);
+  const bytes =
+    (problem.division.parallel === "feature" ? allRows : rows) * (codeBytesPerRow(problem) + 16) +
+    resultBytes(problem, pass);
   if (problem.forest) {
     // No pass does more than to grow its share of the batch, or to move all its rows.
     const shape = shapeOf(view);
@@ -64,35 +102,8 @@ export function passPatience(view: JobView, pass: AnyPass): number {
     );
   }
   const work =
-    scanSeconds(capacity, rows, problem.features.length) + CHECKPOINT_ROUNDS * scanSeconds(capacity, rows, 0);
+    scanSeconds(capacity, rows, codeBytesPerRow(problem)) +
+    CHECKPOINT_ROUNDS *
+      scanSeconds(capacity, problem.division.parallel === "feature" ? allRows * capacity.threads : rows, 0);
   return patienceFor(treesPerRound(problem) * planesPerTree(problem) * work + bytes / PACE.networkBytesPerSecond);
-}
-
-export function packResult({ measures, histograms }: PassResult): Uint8Array {
-  return pack(measures, [histograms]);
-}
-
-export function unpackResult(bytes: Uint8Array): PassResult {
-  const { header, attachments } = unpack<Measures>(bytes);
-  return { measures: header, histograms: attachments[0] };
-}
-
-/** Adds up results as they come, and lends their sum to `use`. */
-export async function withSum<Value>(
-  kernels: Kernels,
-  results: Iterable<PassResult> | AsyncIterable<PassResult>,
-  use: (sum: PassResult) => Value,
-): Promise<Value> {
-  let measures = NO_MEASURES;
-  let sum: { address: number; bytes: number } | undefined;
-  try {
-    for await (const result of results) {
-      measures = addMeasures(measures, result.measures);
-      if (sum) addHistograms(kernels, sum.address, result.histograms);
-      else sum = { address: kernels.copyIn(result.histograms), bytes: result.histograms.length };
-    }
-    return use({ measures, histograms: kernels.u8(sum?.address ?? 0, sum?.bytes ?? 0) });
-  } finally {
-    if (sum) kernels.free(sum.address);
-  }
 }

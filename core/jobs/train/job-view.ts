@@ -20,6 +20,8 @@ export interface JobView {
 /** One thread's share of a pass. Its histograms are added at `result`. */
 export interface Share {
   readonly units: readonly number[];
+  /** In a feature-parallel pass, where its other units are validation partitions. */
+  readonly shard?: number;
   readonly result: Address;
   /** In epoch milliseconds. */
   readonly deadline: number;
@@ -29,6 +31,7 @@ export interface Share {
 export interface Answer {
   readonly report: Report;
   readonly measures?: Measures;
+  readonly runs?: readonly Uint8Array[];
 }
 
 export async function readJob(place: Workplace, job: string): Promise<JobView> {

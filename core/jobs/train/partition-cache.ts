@@ -1,13 +1,13 @@
 import { BinnedPartition } from "../../bins/partition.js";
 import { ForestRows } from "../../learn/forest/bag.js";
-import { ForestKernels } from "../../learn/forest/forest-kernels.js";
-import { WholeTable } from "../../learn/forest/subtrees.js";
-import { bytesPerRow, PartitionLearner, partitionShape } from "../../learn/partition-learner.js";
+import { GROWING_BYTES_PER_ROW } from "../../learn/forest/forest-kernels.js";
+import { bytesPerRow, codeBytesPerRow, PartitionLearner, partitionShape } from "../../learn/partition-learner.js";
 import { residentBudget } from "../capacity.js";
 import { allDone, readAhead } from "../read-ahead.js";
 import type { Workplace } from "../workplace.js";
 import { partitionAddress } from "./encode-step.js";
 import { type JobView, readJob } from "./job-view.js";
+import { joinRows } from "./join-rows.js";
 import type { Spill } from "./spill.js";
 
 /** Margins are worth more room on disk than codes: without them, every round since the checkpoint is replayed. */
@@ -19,7 +19,7 @@ type Held = PartitionLearner | ForestRows;
 interface Resident {
   readonly job: string;
   readonly bytes: number;
-  readonly held: Held | WholeTable;
+  readonly held: { free(): void };
 }
 
 export interface Visit<Kind, Extra> {
@@ -47,7 +47,11 @@ export class PartitionCache {
   /** Takes over a partition that was just encoded. */
   async adopt(job: string, unit: number, partition: BinnedPartition): Promise<void> {
     const view = await readJob(this.place, job);
-    if (!this.residents.has(partitionAddress(job, unit)) && this.makeRoom(view, this.bytesOf(view, unit)))
+    if (
+      view.problem.division.parallel === "data" &&
+      !this.residents.has(partitionAddress(job, unit)) &&
+      this.makeRoom(view, this.bytesOf(view, unit))
+    )
       this.start(view, unit, partition, true);
     else partition.free();
   }
@@ -57,6 +61,7 @@ export class PartitionCache {
     view: JobView,
     units: readonly number[],
     fetchExtra?: (unit: number, resident: Kind | undefined) => Promise<Extra>,
+    mayStay = true,
   ): AsyncGenerator<Visit<Kind, Extra>> {
     const { job } = view;
     const residentOf = (unit: number): Kind | undefined =>
@@ -65,11 +70,11 @@ export class PartitionCache {
       allDone([unit, residentOf(unit) ? undefined : this.readCodes(job, unit), fetchExtra?.(unit, residentOf(unit))]),
     );
     for await (const [unit, codes, extra] of fetches) {
-      const stays = !codes || this.makeRoom(view, this.bytesOf(view, unit));
+      const stays = !codes || (mayStay && this.makeRoom(view, this.bytesOf(view, unit)));
       const held = (codes ? this.load(view, unit, codes.bytes, stays) : residentOf(unit)) as Kind;
       try {
         yield { unit, held, extra: extra as Extra, warm: !codes, stays };
-        if (!stays && codes?.fromStore && view.plan.capacity.remote)
+        if (mayStay && !stays && codes?.fromStore && view.plan.capacity.remote)
           await this.spill.write(job, partitionAddress(job, unit), codes.bytes, SHARE_FOR_CODES);
       } finally {
         if (!stays) held.free();
@@ -77,27 +82,26 @@ export class PartitionCache {
     }
   }
 
-  /** It stays, also beyond the budget. */
-  async wholeTable(view: JobView, workingBytes: number): Promise<WholeTable> {
+  /** All training rows of a shard or, without one, of every feature, as `open` takes them over. They stay, also beyond the budget. */
+  async allRows<Kind extends Resident["held"]>(
+    view: JobView,
+    shard: number | undefined,
+    open: (rows: BinnedPartition) => Kind,
+  ): Promise<{ held: Kind; warm: boolean }> {
     const { job, layout, problem } = view;
-    const known = this.residents.get(job);
-    if (known) return known.held as WholeTable;
-    this.makeRoom(view, workingBytes);
-    const table = new BinnedPartition(this.place.kernels, partitionShape(problem, layout.rows.data));
-    const units = layout.partitions.filter(({ set }) => set === "data").keys();
-    try {
-      for await (const [unit, { bytes }] of readAhead(units, 3, (each) => allDone([each, this.readCodes(job, each)]))) {
-        const rows = this.load(view, unit, bytes, false) as ForestRows;
-        table.writeRows(rows.role.firstOrdinal, rows.partition);
-        rows.free();
-      }
-    } catch (error) {
-      table.free();
-      throw error;
-    }
-    const held = new WholeTable(new ForestKernels(this.place.kernels, problem), table);
-    this.keep(job, { job, bytes: workingBytes, held });
-    return held;
+    const { division, features } = problem;
+    const key = `${job} ${shard}`;
+    const known = this.residents.get(key);
+    if (known) return { held: known.held as Kind, warm: true };
+    const codeBytes = 2 * codeBytesPerRow(problem);
+    const state = problem.forest ? 16 + GROWING_BYTES_PER_ROW : Math.max(0, bytesPerRow(problem) - codeBytes);
+    const bytes = layout.rows.data * (state + codeBytes / (shard === undefined ? 1 : division.ranges.length));
+    this.makeRoom(view, bytes);
+    const held = open(
+      await joinRows(this.place, view, shard === undefined ? [0, features.length] : division.ranges[shard]),
+    );
+    this.keep(key, { job, bytes, held });
+    return { held, warm: false };
   }
 
   private async readCodes(job: string, unit: number): Promise<{ bytes: Uint8Array; fromStore: boolean }> {

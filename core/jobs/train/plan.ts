@@ -10,6 +10,8 @@ import {
   batchingOptions,
   type ColumnOptions,
   columnOptions,
+  type DivisionOptions,
+  divisionOptions,
   learningOptions,
   readingOptions,
   type TrainJob,
@@ -27,6 +29,7 @@ export interface TrainPlan extends ScanPlan {
   readonly validation?: string;
   readonly columns: ColumnOptions;
   readonly learning: SettledOptions;
+  readonly division: DivisionOptions;
   readonly batching: BatchingOptions;
   /** From a feature-weights file. */
   readonly columnWeights?: readonly number[];
@@ -50,6 +53,10 @@ export interface Draft {
 /** Lists the inputs and divides the first work. It writes nothing. */
 export async function draftPlan(store: Store, engine: Engine, options: TrainJob): Promise<Draft> {
   const { data, validation, output } = options;
+  if (options.parallel === "feature" && options.reducers !== "auto" && options.reducers > 1)
+    throw new InputError(
+      "Option reducers is for parallel data. With parallel feature, no histogram leaves its worker.",
+    );
   const inputs = [await listInputs(store, data, "data", output)];
   if (validation !== undefined) inputs.push(await listInputs(store, validation, "validation", output));
   const scan = planScan(capacityFor(engine, options), options.partitions, inputs);
@@ -79,6 +86,7 @@ export async function draftPlan(store: Store, engine: Engine, options: TrainJob)
       kind: "train",
       ...scan,
       ...shaping,
+      division: divisionOptions(options),
       batching: batchingOptions(options),
       expected,
       data,

@@ -13,6 +13,7 @@ import { toClass } from "../../table/values.js";
 import { histogramBudget, MIB } from "../capacity.js";
 import type { Layout } from "../scan/layout.js";
 import { checkPartitionSize } from "../scan/partitioning.js";
+import { divideFeatures } from "./feature-ranges.js";
 import { batchingFor, growingBytes, shapeOf } from "./forest/batching.js";
 import type { TrainPlan } from "./plan.js";
 import { metricsFor, objectiveFor, parameterOf, settingsFor } from "./settle-options.js";
@@ -87,7 +88,8 @@ function byFeature(
       `Option featureWeightsFile has ${plan.columnWeights.length} numbers for the ${columns.length} columns of ${plan.data}.`,
     );
   }
-  const weights = features.map(({ name }) => plan.columnWeights?.[columns.indexOf(name)] ?? 1);
+  const inFile = new ColumnIndex(plan.data, columns);
+  const weights = features.map(({ name }) => plan.columnWeights?.[inFile.find(name) ?? -1] ?? 1);
   for (const [name, weight] of Object.entries(featureWeights))
     weights[index.require(name, "named in `featureWeights`")] = weight;
 
@@ -112,7 +114,8 @@ function byFeature(
 }
 
 function checkFit(plan: TrainPlan, layout: Layout, problem: Problem): void {
-  const { bytes } = layoutsOf(problem, 0)[0];
+  const { parallel, ranges } = problem.division;
+  const bytes = layoutsOf(problem, 0)[0].bytes / (parallel === "feature" ? ranges.length : 1);
   // A pass serves at least one node, however little `histogramMemory` allows.
   const budget = histogramBudget({ ...plan, batching: { ...plan.batching, histogramMemory: "auto" } });
   if (hasVectorLeaves(problem) && bytes > budget) {
@@ -160,6 +163,7 @@ export function poseProblem(kernels: Kernels, plan: TrainPlan, layout: Layout, f
     parameter,
     metrics: metricsFor(learning, objective, classes),
     features,
+    division: divideFeatures(plan, layout, features, classes?.length ?? 1),
     ...byFeature(plan, layout, features, start.baseMargins.length),
     classWeights,
     rows: labels.rows,

@@ -11,8 +11,9 @@ import { readRows } from "../scan/read-rows.js";
 import { readPlan } from "../scan/scan-plan.js";
 import { within } from "../store.js";
 import type { Workplace } from "../workplace.js";
-import { ColumnProfile, type StoredColumnProfile } from "./column-profile.js";
 import { NO_RECOUNT, type Recount } from "./column-types.js";
+import { inlineWords, packWords, wordsAddress } from "./dictionary-step.js";
+import { FeatureProfiler, type StoredFeatures } from "./feature-profiler.js";
 import { namesInData, readInitialModel } from "./initial-model.js";
 import { type LabelProfile, LabelProfiler } from "./label-profile.js";
 import { readLabels, readWeights, requireLabels } from "./labels.js";
@@ -20,12 +21,14 @@ import type { TrainPlan } from "./plan.js";
 import { rolesOf } from "./roles.js";
 import { encodedBins } from "./settle-options.js";
 
-/** Stored with an attachment for each feature: its sampled numbers. A last one has the sampled labels and their weights. */
+/** Stored with the attachments of its features. A last one has the sampled labels and their weights. */
 export interface Profile {
   readonly label: LabelProfile;
   readonly skipped: SkippedRows;
   readonly heldOut: number;
-  readonly columns: readonly StoredColumnProfile[];
+  readonly features: StoredFeatures;
+  /** By feature, unless they are so many that they are stored in buckets. */
+  readonly words?: readonly (readonly [number, readonly (readonly [string, number])[]])[];
 }
 
 export const profileAddress = (job: string, unit: number, { pass }: Position): string =>
@@ -36,9 +39,13 @@ export async function readRecount(place: Workplace, job: string, { pass }: Posit
   return pass === 0 ? NO_RECOUNT : place.document(recountAddress(job, pass));
 }
 
-/** About 500 rows a bin, but no more than 128 MiB of values in all. */
-function sampleSize(features: number, maxBins: number): number {
-  return Math.max(8192, Math.min(512 * Math.max(256, maxBins), Math.floor(2 ** 24 / features)));
+/** The features beyond which even the smallest sample fills its 128 MiB. */
+export const WIDE_TABLE = 2048;
+
+/** About 500 rows a bin, but no more than 128 MiB of values in all. A wide libsvm table has only its entries to sample. */
+function sampleSize(features: number, maxBins: number, entriesPerRow = features): number {
+  const cells = features > WIDE_TABLE ? Math.ceil(entriesPerRow) : features;
+  return Math.max(8192, Math.min(512 * Math.max(256, maxBins), Math.floor(2 ** 24 / cells)));
 }
 
 /** Profile: checks one partition's labels, counts its categories and samples its numbers. */
@@ -61,7 +68,7 @@ export async function profileUnit(
     seed,
     validationFraction,
     objective,
-    binSampleRows = sampleSize(names.length, encodedBins(plan.learning)),
+    binSampleRows = sampleSize(names.length, encodedBins(plan.learning), layout.entriesPerRow),
   } = plan.learning;
   const sampled = drawRows(
     place.kernels,
@@ -71,33 +78,16 @@ export async function profileUnit(
   );
 
   const labels = new LabelProfiler(label, layout.partitions[unit].rows);
-  const columns = names.map((name) => new ColumnProfile(name));
-  const samples = names.map(() => new Float64Array(sampled.length));
-  const sampleSizes = new Uint32Array(names.length);
-  let nextSampled = 0;
-  const addFeatures = (batch: Batch, positions: readonly number[], first: number): void => {
-    while (nextSampled < sampled.length && sampled[nextSampled] < first) nextSampled++;
-    const from = nextSampled;
-    while (nextSampled < sampled.length && sampled[nextSampled] < first + batch.rows) nextSampled++;
-    for (const [feature, column] of positions.entries()) {
-      if (asText.has(names[feature])) columns[feature].addText(batch, column);
-      else {
-        const values = columns[feature].addMixed(batch, column);
-        for (let at = from; at < nextSampled; at++) {
-          const value = values[sampled[at] - first];
-          if (!Number.isNaN(value)) samples[feature][sampleSizes[feature]++] = value;
-        }
-      }
-    }
-  };
+  const features = new FeatureProfiler(names, asText, sampled);
   const skipped = await readRows(place, job, unit, {
     columns: all,
     dateOrder: recount.dateOrder,
     open(index) {
-      const [labelColumn, ...others] = all.map((name) => index.require(name, "a column of the first file"));
+      const positions = all.map((name) => index.require(name, "a column of the first file"));
+      const [labelColumn] = positions;
       const weightsOf = (batch: Batch): Float64Array | undefined =>
-        weight === undefined ? undefined : readWeights(batch, others[0], weight);
-      const positions = others.slice(-names.length);
+        weight === undefined ? undefined : readWeights(batch, positions[1], weight);
+      const addFeatures = features.open(positions.slice(-names.length));
       return {
         screen(batch) {
           if (recount.numericLabel) requireLabels(batch, labelColumn, label, objective);
@@ -108,20 +98,27 @@ export async function profileUnit(
         visit(batch, first) {
           if (recount.numericLabel) requireLabels(batch, labelColumn, label, objective);
           labels.add(batch, labelColumn, first, weightsOf);
-          addFeatures(batch, positions, first);
+          addFeatures(batch, first);
         },
       };
     },
   });
   const heldOut = labels.holdOut(heldOutRows(place.kernels, seed, layout.partitions[unit], validationFraction));
-  const profile = {
+  const { header, attachments } = features.finish();
+  const words = [...features.columns].flatMap(([feature, column]) =>
+    column.words ? [[feature, column.words] as const] : [],
+  );
+  const isFew = words.reduce((sum, [, counts]) => sum + counts.size, 0) <= inlineWords(plan, layout);
+  if (!isFew) await place.store.write(wordsAddress(job, position, unit), packWords(plan, layout, words));
+  const profile: Profile = {
     label: labels.finish(place.kernels, weight !== undefined || skipped.count + heldOut > 0),
     skipped,
     heldOut,
-    columns,
+    features: header,
+    words: isFew ? words.map(([feature, counts]) => [feature, [...counts]]) : undefined,
   };
   const labelSample = labels.sample(
     objective !== "auto" && OBJECTIVES[objective].refits ? sampled : new Uint32Array(0),
   );
-  return pack(profile, [...samples.map((sample, feature) => sample.subarray(0, sampleSizes[feature])), labelSample]);
+  return pack(profile, [...attachments, labelSample]);
 }

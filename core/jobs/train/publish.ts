@@ -1,4 +1,6 @@
+import { storageOf } from "../../bins/features.js";
 import { OBJECTIVES } from "../../learn/objectives.js";
+import type { Division } from "../../learn/problem.js";
 import { formatModel, type ModelFile } from "../../model/format.js";
 import { type Call, type Cursor, resultAddress } from "../cursor.js";
 import { fromJson, sha256, toJson } from "../envelope.js";
@@ -17,7 +19,7 @@ import { outcomeOf } from "./outcome.js";
 import { type TrainPlan, unfinishedAddress } from "./plan.js";
 import { rolesOf } from "./roles.js";
 import type { RoundReport } from "./round-report.js";
-import { type ColumnSummary, readStudy, type Study } from "./study.js";
+import { type ColumnSummary, readColumns, readStudy, type Study } from "./study.js";
 
 /** The contents of `run.json`: how a model came about. */
 export interface TrainResult {
@@ -48,6 +50,12 @@ export interface TrainResult {
   /** In the cloud: what was counted up to the writing of these files, without calls that failed, and its price. */
   readonly usage?: Usage & { readonly dollars: number };
   readonly partitions: number;
+  /** How the work was divided, and why. */
+  readonly division: Pick<Division, "parallel" | "reason"> & {
+    readonly reducers: number;
+    readonly shards: number;
+    readonly sparseFeatures: number;
+  };
   readonly files: number;
   readonly skippedFiles: readonly string[];
   readonly skippedRows: SkippedRows;
@@ -68,7 +76,7 @@ async function validationNotes(
   const [unseen, skipped] = [problem.features.map(() => 0), noSkippedRows()];
   for await (const bytes of readAhead(units, 16, (unit) => place.store.read(validationNoteAddress(job, unit)))) {
     const note = fromJson<ValidationNote>(bytes);
-    for (const [feature, cells] of note.unseen.entries()) unseen[feature] += cells;
+    for (const [feature, cells] of Object.entries(note.unseen)) unseen[Number(feature)] += cells;
     addSkipped(skipped, note.skipped);
   }
   return {
@@ -108,6 +116,10 @@ export async function publish(place: Workplace, cursor: Cursor, call: Call): Pro
   const modelHash = sha256(text);
   const { notes, skipped } = await validationNotes(place, job, layout, study);
 
+  const {
+    features,
+    division: { parallel, ranges, reason },
+  } = study.problem;
   const usage = call.usage?.();
   const run: TrainResult = {
     modelHash,
@@ -130,12 +142,19 @@ export async function publish(place: Workplace, cursor: Cursor, call: Call): Pro
     seconds: (Date.now() - cursor.startedAt) / 1000,
     usage: usage && { ...usage, dollars: dollarsFor(usage) },
     partitions: layout.partitions.filter(({ set }) => set === "data").length,
+    division: {
+      parallel,
+      reducers: parallel === "data" ? ranges.length : 1,
+      shards: parallel === "feature" ? ranges.length : 1,
+      sparseFeatures: features.length - storageOf(features).dense.length,
+      reason,
+    },
     files: plan.files.length,
     skippedFiles: plan.skipped,
     skippedRows: study.skipped,
     skippedValidationRows: skipped,
     dialects: describeDialects(layout, study.dateOrder),
-    columns: study.columns,
+    columns: await readColumns(place, job),
     history,
   };
   const reading = readingFile(plan, layout, study, modelHash);

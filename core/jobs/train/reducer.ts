@@ -1,7 +1,7 @@
 import { Kernels } from "../../kernels/kernels.js";
 import { Booster } from "../../learn/booster.js";
 import { Forester } from "../../learn/forest/forester.js";
-import { type AnyRound, resultBytes, type Trainer } from "../../learn/trainer.js";
+import { type AnyRound, resultBytes, sectionsOf, type Trainer } from "../../learn/trainer.js";
 import { busyLanes, histogramBudget } from "../capacity.js";
 import type { Cursor, Position } from "../cursor.js";
 import { pack, toJson, unpack } from "../envelope.js";
@@ -11,19 +11,19 @@ import { readPlan } from "../scan/scan-plan.js";
 import { IMMUTABLE } from "../store.js";
 import type { Workplace } from "../workplace.js";
 import {
-  answerAddress,
+  answerAddresses,
   passAddress,
   passPatience,
-  shiftsOf,
+  proposalsAddress,
+  reducerCount,
   stateAddress,
   unitCount,
-  unpackResult,
-  withSum,
 } from "./exchange.js";
 import { batchingFor, shapeOf } from "./forest/batching.js";
 import { readJob } from "./job-view.js";
 import { appendRounds, Journal } from "./journal.js";
 import type { TrainPlan } from "./plan.js";
+import { unpackResult, withSum } from "./results.js";
 
 /** The last trainer of each environment, and the state object that it equals. */
 const warm = new WeakMap<Workplace, { readonly job: string; readonly trainer: Trainer; state?: string }>();
@@ -72,7 +72,7 @@ async function handOver(place: Workplace, cursor: Cursor, trainer: Trainer, posi
   return {
     ...cursor,
     next: trainer.finished ? "Evaluate" : "BuildHistograms",
-    position,
+    position: reducerCount(view, pass) > 0 ? { ...position, stage: "build" } : position,
     lanes: busyLanes(capacity, unitCount(view, pass)),
     patience: partitions === 1 ? LONGEST_TASK_SECONDS : passPatience(view, pass),
     progress: {
@@ -99,12 +99,18 @@ export async function absorbResults(
   const view = await readJob(place, job);
   const { capacity } = view.plan;
   const pass = trainer.nextPass();
-  const addresses = busyLanes(capacity, unitCount(view, pass)).flatMap((lane) =>
-    shiftsOf(view, pass, lane).map((_, shift) => answerAddress(job, position, lane, shift)),
-  );
-  const width = Math.max(2, Math.min(40, Math.floor(capacity.memory / (4 * resultBytes(view.problem, pass)))));
+  const reducers = reducerCount(view, pass);
+  const addresses =
+    reducers > 0
+      ? busyLanes(capacity, reducers).map((lane) => proposalsAddress(job, position, lane))
+      : answerAddresses(view, pass, position);
+  const bytes = reducers > 0 ? sectionsOf(view.problem, pass).lead : resultBytes(view.problem, pass);
+  const width = Math.max(2, Math.min(40, Math.floor(capacity.memory / (4 * bytes))));
   const results = readAhead(addresses, width, async (address) => unpackResult(await place.store.read(address)));
-  return { trainer, rounds: await withSum(place.kernels, results, (sum) => trainer.absorb([sum])) };
+  return {
+    trainer,
+    rounds: await withSum(place.kernels, view.problem, bytes, results, (sum) => trainer.absorb([sum])),
+  };
 }
 
 /** FindPosition: starts or resumes after the last finished round, unless the cursor is already within the next. */
@@ -123,7 +129,15 @@ export async function pickSplits(place: Workplace, cursor: Cursor): Promise<Curs
   const { journal, partitions } = await readPlan<TrainPlan>(place, cursor.job);
   // With one partition the lane has grown whole rounds by itself.
   if (partitions === 1) return findPosition(place, cursor);
-  const { round, pass } = cursor.position;
+  const { round, pass, stage } = cursor.position;
+  if (stage === "build") {
+    const { plan, problem } = await readJob(place, cursor.job);
+    return {
+      ...cursor,
+      position: { round, pass, stage: "reduce" },
+      lanes: busyLanes(plan.capacity, problem.division.ranges.length),
+    };
+  }
   const { trainer, rounds } = await absorbResults(place, cursor);
   if (rounds.length === 0) return handOver(place, cursor, trainer, { round, pass: pass + 1 });
   const [next] = await allDone([

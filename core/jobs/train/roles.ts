@@ -34,9 +34,13 @@ export function rolesIn({ columns: given }: TrainPlan, file: string, columns: re
   return { label, weight, features, categorical, all: [label, ...(weight === undefined ? [] : [weight]), ...features] };
 }
 
+const rolesByLayout = new WeakMap<Layout, Roles>();
+
 export function rolesOf(plan: TrainPlan, layout: Layout): Roles {
   const [{ file, columns }] = distinctHeaders(layout, "data");
-  return rolesIn(withLabel(plan, layout.dialects[0].format), file, columns);
+  if (!rolesByLayout.has(layout))
+    rolesByLayout.set(layout, rolesIn(withLabel(plan, layout.dialects[0].format), file, columns));
+  return rolesByLayout.get(layout) as Roles;
 }
 
 /** libsvm's label needs no name. */
@@ -64,11 +68,12 @@ export function checkTable(plan: TrainPlan, layout: Layout): void {
   for (const header of [...training, ...distinctHeaders(layout, "validation")]) {
     const index = indexOf(header);
     index.require(roles.label, "the label");
-    for (const name of roles.features) index.require(name, `a feature in ${training[0].file}`);
+    const role = `a feature in ${training[0].file}`;
+    for (const name of roles.features) index.require(name, role);
     if (!training.includes(header)) continue;
     if (roles.weight !== undefined) index.require(roles.weight, "the weight");
     for (const name of plan.columns.ignore) index.find(name);
-    const extra = header.columns.find((name, column) => name !== "" && !index.used.has(column));
+    const extra = header.columns.find((name, column) => name !== "" && !index.used[column]);
     if (extra !== undefined)
       throw new InputError(`${training[0].file} has no column ${quote(extra)} (a feature in ${header.file}).`);
   }

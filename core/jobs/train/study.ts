@@ -1,6 +1,7 @@
 import type { Problem } from "../../learn/problem.js";
 import type { Feature } from "../../model/format.js";
 import type { DateOrder } from "../../table/style.js";
+import { fromJson, toJson } from "../envelope.js";
 import type { SkippedRows } from "../scan/bad-rows.js";
 import { within } from "../store.js";
 import type { Workplace } from "../workplace.js";
@@ -10,6 +11,8 @@ export interface ColumnSummary {
   readonly type: Feature["type"];
   readonly missing: number;
   readonly bins: number;
+  /** Those beyond `maxCategories`, which share the bin of missing cells. */
+  readonly rareCategories?: number;
 }
 
 /** What ChooseBins concluded from all training rows. */
@@ -21,11 +24,27 @@ export interface Study {
   readonly dateOrder?: DateOrder;
   readonly skipped: SkippedRows;
   readonly heldOut: number;
-  readonly columns: readonly ColumnSummary[];
   readonly warnings: readonly string[];
 }
 
-export const studyAddress = (job: string): string => within(job, "study.json");
+const studyAddress = (job: string): string => within(job, "study.json");
+
+/** Apart, since only Publish needs them. */
+const columnsAddress = (job: string): string => within(job, "columns.json");
+
+export async function writeStudy(
+  { store }: Workplace,
+  job: string,
+  study: Study,
+  columns: readonly ColumnSummary[],
+): Promise<void> {
+  await store.write(columnsAddress(job), toJson(columns));
+  await store.write(studyAddress(job), toJson(study));
+}
+
+export async function readColumns({ store }: Workplace, job: string): Promise<ColumnSummary[]> {
+  return fromJson(await store.read(columnsAddress(job)));
+}
 
 export function readStudy(place: Workplace, job: string): Promise<Study> {
   return place.document(studyAddress(job));

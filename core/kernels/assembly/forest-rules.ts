@@ -23,6 +23,7 @@ export let nodeBins: u32 = 0;
 export let nodeFeatures: u32 = 0;
 export let treeFeatures: u32 = 0;
 
+export let sparseBlock: usize = 0;
 export let rowBytes: u32 = 0;
 /** A node of fewer rows reads the row-major copy. */
 export let scatteredBelow: u32 = 0;
@@ -42,10 +43,24 @@ export let gathered: usize = 0;
 export let codes: usize = 0;
 export let spareRows: usize = 0;
 export let stack: usize = 0;
+export let matches: usize = 0;
 
 export let cellBytes: usize = 0;
 /** A node's histogram starts with its own cell and, for a regression, the limbs of its sum of squares. */
 export let headerBytes: usize = 0;
+
+let firstOwned: u32 = 0;
+let endOwned: u32 = 0;
+
+/** Histograms have, and searches look at, only the draws within this range of features. */
+export function ownFeatures(first: u32, end: u32): void {
+  firstOwned = first;
+  endOwned = end;
+}
+
+export function isOwned(feature: u32): bool {
+  return feature >= firstOwned && feature < endOwned;
+}
 
 let cursor: usize = 0;
 
@@ -77,6 +92,7 @@ export function setForest(fields: usize): void {
   nodeBins = u32(next());
   nodeFeatures = u32(next());
   treeFeatures = u32(next());
+  sparseBlock = usize(next());
   rowBytes = u32(next());
   scatteredBelow = u32(next());
   featureTable = usize(next());
@@ -94,30 +110,40 @@ export function setForest(fields: usize): void {
   codes = usize(next());
   spareRows = usize(next());
   stack = usize(next());
+  matches = usize(next());
+  ownFeatures(0, u32.MAX_VALUE);
   cellBytes = classes ? (classes + 1) << 3 : 24;
   headerBytes = cellBytes + (classes ? 0 : 68 * 8);
 }
 
-// The table has five doubles for each feature: its column, its bins, 1 for categories, its weight, and where its
-// first code is in a row-major copy, if there is one.
+// The table has six doubles for each feature: its column, its bins, 1 for categories, its weight, where its first code
+// is in a row-major copy if there is one, and its usual code if it is sparse, or else -1.
 
 export function columnOf(feature: u32): usize {
-  return usize(load<f64>(featureTable + feature * 40));
+  return usize(load<f64>(featureTable + feature * 48));
 }
 
 export function binsOf(feature: u32): u32 {
-  return u32(load<f64>(featureTable + feature * 40, 8));
+  return u32(load<f64>(featureTable + feature * 48, 8));
 }
 
 export function isCategory(feature: u32): bool {
-  return load<f64>(featureTable + feature * 40, 16) !== 0;
+  return load<f64>(featureTable + feature * 48, 16) !== 0;
 }
 
 export function weightOf(feature: u32): f64 {
-  return load<f64>(featureTable + feature * 40, 24);
+  return load<f64>(featureTable + feature * 48, 24);
+}
+
+export function isSparse(feature: u32): bool {
+  return load<f64>(featureTable + feature * 48, 40) >= 0;
+}
+
+export function usualOf(feature: u32): u32 {
+  return u32(load<f64>(featureTable + feature * 48, 40));
 }
 
 /** Where to read a feature's codes of so many rows in the row-major copy, or 0 if its column serves better. */
 export function rowMajorOf(feature: u32, count: u32): usize {
-  return count < scatteredBelow ? usize(load<f64>(featureTable + feature * 40, 32)) : 0;
+  return count < scatteredBelow ? usize(load<f64>(featureTable + feature * 48, 32)) : 0;
 }

@@ -1,8 +1,20 @@
-import { bestRecord, binsOf, cellBytes, classes, headerBytes, ownHeader, treeFeatures } from "./forest-rules";
+import {
+  bestRecord,
+  binsOf,
+  cellBytes,
+  classes,
+  headerBytes,
+  isOwned,
+  isSparse,
+  ownHeader,
+  treeFeatures,
+} from "./forest-rules";
 import { nodeRows, openNode } from "./impurity";
-import { addSquares, addToCells, gatherCodes, gatherNode } from "./node-rows";
+import { addCell, addSparse, addSquares, addToCells, gatherCodes, gatherNode } from "./node-rows";
 import {
   bestCells,
+  bestDraw,
+  bestMerit,
   drawFeature,
   findCut,
   isWorthSplitting,
@@ -18,8 +30,8 @@ import { goesLeft, markSet, subjectOf, writeLeaf, writeSplit } from "./records";
 export function nodeBytes(key: u32, first: u32, end: u32): f64 {
   let bytes = f64(headerBytes);
   for (let draw: u32 = 0; draw < end; draw++) {
-    const bins = binsOf(drawFeature(key, draw));
-    if (draw >= first) bytes += f64(bins) * f64(cellBytes);
+    const feature = drawFeature(key, draw);
+    if (draw >= first && isOwned(feature)) bytes += f64(binsOf(feature)) * f64(cellBytes);
   }
   undoDraws(key, end);
   return bytes;
@@ -34,14 +46,19 @@ export function addNode(
   end: u32,
   histogram: usize,
 ): void {
-  gatherNode(list, count, statistics, histogram);
+  memory.fill(ownHeader, 0, cellBytes);
+  gatherNode(list, count, statistics, ownHeader);
+  addCell(histogram, ownHeader);
   if (!classes) addSquares(count, histogram + cellBytes);
   let cells = histogram + headerBytes;
   for (let draw: u32 = 0; draw < end; draw++) {
     const feature = drawFeature(key, draw);
-    if (draw < first) continue;
-    gatherCodes(list, count, feature);
-    addToCells(count, cells);
+    if (draw < first || !isOwned(feature)) continue;
+    if (isSparse(feature)) addSparse(list, count, feature, cells, true);
+    else {
+      gatherCodes(list, count, feature);
+      addToCells(count, cells);
+    }
     cells += binsOf(feature) * cellBytes;
   }
   undoDraws(key, end);
@@ -51,9 +68,7 @@ function openSide(isLeft: bool): void {
   memory.fill(ownHeader, 0, cellBytes);
   markSet(bestRecord, 1);
   for (let code: u32 = 0; code < binsOf(subjectOf(bestRecord)); code++) {
-    if (goesLeft(bestRecord, code) !== isLeft) continue;
-    for (let at: usize = 0; at < cellBytes; at += 8)
-      store<i64>(ownHeader + at, load<i64>(ownHeader + at) + load<i64>(bestCells + code * cellBytes + at));
+    if (goesLeft(bestRecord, code) === isLeft) addCell(ownHeader, bestCells + code * cellBytes);
   }
   markSet(bestRecord, 0);
   openNode(ownHeader);
@@ -70,7 +85,8 @@ function describeLeaf(record: usize, depth: u32, result: usize): usize {
 /**
  * Returns 0 for a leaf, 1 for a split, and 2 if the node needs its further draws. Writes to `records` the node as a
  * leaf and then, for a split, its two children as leaves and the split itself. `result` gets (bytes, rows, may
- * split) as doubles for each leaf, then the split's bytes and the root's error, which a root finds for itself.
+ * split) as doubles for each leaf, then the split's bytes and the root's error, which a root finds for itself;
+ * and if there is a cut, its merit and 1 + its draw.
  */
 export function splitNode(
   histogram: usize,
@@ -89,6 +105,8 @@ export function splitNode(
   if (depth === 0) rootError = ownError();
   store<f64>(result, rootError, 80);
   if (!findCut(key, first, end, histogram + headerBytes, 0)) return end < treeFeatures ? 2 : 0;
+  store<f64>(result, bestMerit, 88);
+  store<f64>(result, f64(bestDraw + 1), 96);
   if (!isWorthSplitting(rootError)) return 0;
   for (let side: u32 = 0; side < 2; side++) {
     openSide(side === 0);

@@ -8,6 +8,8 @@ import {
   classes,
   featureOrder,
   isGini,
+  isOwned,
+  isSparse,
   maxDepth,
   minGain,
   minGainFraction,
@@ -22,17 +24,10 @@ import {
   weightUnit,
 } from "./forest-rules";
 import { nodeError, nodeRows, nodeWeight, present } from "./impurity";
-import { addSquares, addToCells, gatherCodes } from "./node-rows";
+import { addSparse, addSquares, addToCells, gatherCodes } from "./node-rows";
+import { mix } from "./random";
 
 // The open node's split. It is found in a histogram that the lanes built, or among the node's own rows.
-
-/** The twin of `mix` in random.ts. */
-export function mix(key: u32, value: u32): u32 {
-  let x = key * 0x9e3779b1 + value + 0x7f4a7c15;
-  x = (x ^ (x >> 16)) * 0x85ebca6b;
-  x = (x ^ (x >> 13)) * 0xc2b2ae35;
-  return x ^ (x >> 16);
-}
 
 /** One step of Fisher and Yates' shuffle of the tree's features. Taken again, it undoes itself. */
 export function drawFeature(key: u32, position: u32): u32 {
@@ -77,8 +72,10 @@ function noise(): f64 {
 
 /** A histogram pays for every bin and for each class of a filled one, and a sort about twelve times for a row. */
 function entriesOfNode(list: usize, feature: u32): usize {
-  if (!gatherCodes(list, nodeRows, feature)) return 0;
   const bins = binsOf(feature);
+  if (isSparse(feature))
+    return addSparse(list, nodeRows, feature, ownCells, false) ? entriesOfCells(ownCells, bins, true) : 0;
+  if (!gatherCodes(list, nodeRows, feature)) return 0;
   if (u64(bins + min(bins, nodeRows) * max<u32>(classes, 2)) > 12 * u64(nodeRows)) return entriesOfRows(nodeRows, bins);
   addToCells(nodeRows, ownCells);
   return entriesOfCells(ownCells, bins, true);
@@ -87,6 +84,8 @@ function entriesOfNode(list: usize, feature: u32): usize {
 const FREE_CATEGORIES: f64 = 8;
 /** With a histogram: the cells of the best feature. */
 export let bestCells: usize = 0;
+export let bestMerit: f64 = 0;
+export let bestDraw: u32 = 0;
 
 /**
  * Writes the best cut of the node's first `nodeFeatures` draws to `bestRecord` or, if they have none, that of the
@@ -98,7 +97,7 @@ export function findCut(key: u32, first: u32, end: u32, cells: usize, list: usiz
   let draws: u32 = 0;
   for (; draws < end && (draws < nodeFeatures || most === -Infinity); draws++) {
     const feature = drawFeature(key, draws);
-    if (draws < first) continue;
+    if (draws < first || !isOwned(feature)) continue;
     const last = list ? entriesOfNode(list, feature) : entriesOfCells(cells, binsOf(feature), false);
     const gain = last ? searchFeature(feature, last) : 0;
     let merit = gain * weightOf(feature);
@@ -107,6 +106,8 @@ export function findCut(key: u32, first: u32, end: u32, cells: usize, list: usiz
       if (excess > 0) merit -= excess * noise();
       if (merit > most) {
         most = merit;
+        bestMerit = merit;
+        bestDraw = draws;
         bestCells = cells;
         keepCut(feature, last, gain);
       }

@@ -3,16 +3,21 @@ import {
   centre,
   classes,
   columnOf,
+  isSparse,
   l2,
+  matches,
   priors,
   rowBytes,
   rowMajorOf,
   sides,
   spareRows,
+  sparseBlock,
   sumUnit,
+  usualOf,
   weightUnit,
 } from "./forest-rules";
 import { classWeight, nodeRows, nodeSum, nodeWeight, present, presentClass } from "./impurity";
+import { matchEntries } from "./sparse-columns";
 
 // A packed tree's records. docs/formats.md has their layout, and core/model/packed-tree.ts reads them.
 
@@ -87,6 +92,12 @@ export function goesLeft(record: usize, code: u32): bool {
   return code ? code - 1 <= u32(load<u16>(record, 16)) : kindOf(record) === MISSING_LEFT;
 }
 
+/** `memory.copy` leaves WebAssembly, which costs more than a small node's whole partition. */
+function joinSides(list: usize, left: usize, right: usize): u32 {
+  for (let at = spareRows, out = left; at < right; at += 4, out += 4) store<u32>(out, load<u32>(at));
+  return u32(left - list) >> 2;
+}
+
 function divideOfWidth<Code>(record: usize, list: usize, count: u32): u32 {
   const first = rowMajorOf(subjectOf(record), count);
   const column = first ? first : columnOf(subjectOf(record));
@@ -105,16 +116,37 @@ function divideOfWidth<Code>(record: usize, list: usize, count: u32): u32 {
     left += leftBytes;
     right += 4 - leftBytes;
   }
-  // `memory.copy` leaves WebAssembly, which costs more than a small node's whole partition.
-  for (let at = spareRows, out = left; at < right; at += 4, out += 4) store<u32>(out, load<u32>(at));
-  return u32(left - list) >> 2;
+  return joinSides(list, left, right);
+}
+
+function divideSparse(record: usize, list: usize, count: u32): u32 {
+  const found = matchEntries(sparseBlock, subjectOf(record), list, count, matches);
+  store<u32>(matches + (found << 3), count);
+  const usualBytes = u32(goesLeft(record, usualOf(subjectOf(record)))) << 2;
+  let left = list;
+  let right = spareRows;
+  for (let at: u32 = 0, match = matches; at < count; at++) {
+    let leftBytes = usualBytes;
+    if (load<u32>(match) === at) {
+      leftBytes = u32(goesLeft(record, load<u32>(match, 4))) << 2;
+      match += 8;
+    }
+    const row = load<u32>(list + (at << 2));
+    store<u32>(left, row);
+    store<u32>(right, row);
+    left += leftBytes;
+    right += 4 - leftBytes;
+  }
+  return joinSides(list, left, right);
 }
 
 /** Moves the rows that a split sends left to the front, keeping their order. Returns their count. */
 export function divideRows(record: usize, list: usize, count: u32): u32 {
   markSet(record, 1);
-  const left =
-    binsOf(subjectOf(record)) > 256 ? divideOfWidth<u16>(record, list, count) : divideOfWidth<u8>(record, list, count);
+  let left: u32 = 0;
+  if (isSparse(subjectOf(record))) left = divideSparse(record, list, count);
+  else if (binsOf(subjectOf(record)) > 256) left = divideOfWidth<u16>(record, list, count);
+  else left = divideOfWidth<u8>(record, list, count);
   markSet(record, 0);
   return left;
 }

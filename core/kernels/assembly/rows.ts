@@ -123,3 +123,21 @@ export function addBySide(
     store<f64>(margins + (row << 3), load<f64>(margins + (row << 3)) + load<f64>(side << 3, LEAF_PAIR));
   }
 }
+
+/** Writes a bit for each listed row, lowest first: 1 if it goes left. */
+export function sideBits(list: usize, count: u32, column: usize, width: u32, sides: usize, bits: usize): void {
+  for (let first: u32 = 0; first < count; first += 8) {
+    let byte: u32 = 0;
+    for (let at = first; at < min(count, first + 8); at++) {
+      const row = load<u32>(list + (at << 2));
+      byte |= (width === 1 ? sideOf<u8>(column, sides, row) : sideOf<u16>(column, sides, row)) << (at & 7);
+    }
+    store<u8>(bits + (first >> 3), byte);
+  }
+}
+
+/** The reverse: writes each listed row's bit to its byte of a column. */
+export function spreadBits(list: usize, count: u32, bits: usize, column: usize): void {
+  for (let at: u32 = 0; at < count; at++)
+    store<u8>(column + load<u32>(list + (at << 2)), (load<u8>(bits + (at >> 3)) >> u8(at & 7)) & 1);
+}

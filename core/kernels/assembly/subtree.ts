@@ -1,7 +1,8 @@
 import { bestRecord, cellBytes, classes, minGainFraction, ownHeader, stack, treeFeatures } from "./forest-rules";
 import { openNode } from "./impurity";
 import { gatherNode, hasOneLabel } from "./node-rows";
-import { findCut, isWorthSplitting, maySplit, mix, ownError, setSquares } from "./node-search";
+import { findCut, isWorthSplitting, maySplit, ownError, setSquares } from "./node-search";
+import { mix } from "./random";
 import { divideRows, writeLeaf, writeSplit } from "./records";
 
 // Grows a packed tree depth first, from rows that are all in this memory. A waiting node is five u32 on the stack:

@@ -6,10 +6,13 @@ export interface HistogramRequest {
   readonly tree: number;
   readonly node: number;
   readonly key: number;
+  readonly depth: number;
+  readonly rootError: number;
   /** The node's draws of features that it wants cells for. */
   readonly first: number;
   readonly end: number;
-  readonly bytes: number;
+  /** For each section of the result. */
+  readonly bytes: readonly number[];
 }
 
 /** Where a sub-tree starts. */

@@ -4,9 +4,10 @@ import { keepBestSplits } from "../growing-tree.js";
 import { AUC_BYTES, type Losses } from "../metrics.js";
 import { addMeasures, countsIn, type PassResult } from "../pass.js";
 import type { Problem } from "../problem.js";
-import { ForestKernels } from "./forest-kernels.js";
+import { ForestKernels, NO_ROWS } from "./forest-kernels.js";
 import type { Bundle, ForestPass } from "./forest-pass.js";
-import { drawsOf, histogramBytes, piecesOf, routeOf, splitTop, startTop, type TopTree } from "./top-tree.js";
+import { propose, type TopProposal } from "./node-histograms.js";
+import { histogramBytes, piecesOf, requestFor, routeOf, splitTop, startTop, type TopTree } from "./top-tree.js";
 import { lossesOf } from "./votes.js";
 
 /** How the work is divided. None of it changes a tree. */
@@ -49,7 +50,7 @@ export class Forester {
     private readonly batching: Batching,
   ) {
     this.forest = new ForestKernels(kernels, problem);
-    this.frontier = new Frontier(kernels, batching.histogramBytes);
+    this.frontier = new Frontier(kernels, problem, batching.histogramBytes);
     this.state = this.opening(0, {});
   }
 
@@ -100,7 +101,14 @@ export class Forester {
     const requests = this.frontier.nextBatch(waiting).flatMap((expansion) =>
       builtNodes(expansion).map((node, at) => {
         const { tree, bytes } = expansion;
-        return { tree, node, bytes: bytes[at], ...drawsOf(this.forest, tops[tree].nodes[node]) };
+        const { parallel, ranges } = this.problem.division;
+        const sections =
+          ranges.length === 1
+            ? [bytes[at]]
+            : parallel === "feature"
+              ? []
+              : ranges.flatMap((range) => histogramBytes(this.forest, tops[tree], [node], range));
+        return { ...requestFor(this.forest, tops[tree], tree, node), bytes: sections };
       }),
     );
     return { round, task, requests, routes: routesFor(requests) };
@@ -127,10 +135,20 @@ export class Forester {
   }
 
   private expand(results: readonly PassResult[]): void {
-    const { state, frontier } = this;
-    const waiting = frontier.expand(state.waiting, results, (tree, node, histogram) =>
-      splitTop(this.forest, state.tops[tree], node, histogram, this.batching.subtreeRows),
-    );
+    const { state, frontier, forest } = this;
+    const { proposals } = results.map(({ measures }) => measures).reduce(addMeasures);
+    let at = 0;
+    const waiting = frontier.expand(state.waiting, results, 0, (tree, node, histogram) => {
+      const top = state.tops[tree];
+      // A node that waits for nothing was built only for its sibling's sake.
+      if (top.nodes[node].draw === undefined) return undefined;
+      const proposal = histogram
+        ? forest.use(top.number, NO_ROWS, () =>
+            propose(forest, requestFor(forest, top, tree, node), this.problem.division.ranges[0], histogram),
+          )
+        : (proposals[at++] as TopProposal);
+      return splitTop(forest, top, node, proposal, this.batching.subtreeRows);
+    });
     state.waiting = frontier.keepOpen(
       waiting,
       state.tops.map(({ nodes }) => keepBestSplits(nodes, this.problem.settings)),

@@ -1,4 +1,4 @@
-import { type BinnedFeature, codeBytesOf } from "../../bins/features.js";
+import { type BinnedFeature, codeBytesOf, storageOf } from "../../bins/features.js";
 import type { Address } from "../../kernels/exports.js";
 import type { Kernels } from "../../kernels/kernels.js";
 import type { Reach } from "./forest-kernels.js";
@@ -10,15 +10,14 @@ import type { Reach } from "./forest-kernels.js";
 export function withRowMajor(
   kernels: Kernels,
   features: readonly BinnedFeature[],
-  { rows, columns }: Reach,
+  { rows, columns, sparse }: Reach,
   address: Address,
 ): Reach {
-  const narrow = [...features.keys()].filter((feature) => codeBytesOf(features[feature]) === 1);
+  const narrow = storageOf(features).dense.filter((feature) => codeBytesOf(features[feature]) === 1);
   kernels.borrow([4 * narrow.length], (table) => {
     kernels.u32(table, narrow.length).set(narrow.map((feature) => columns[feature]));
     kernels.call.toTiles(table, narrow.length, rows, address, narrow.length);
   });
-  const firstCodes = features.map(() => 0);
-  for (const [position, feature] of narrow.entries()) firstCodes[feature] = address + position;
-  return { rows, columns, rowMajor: { firstCodes, rowBytes: narrow.length } };
+  const firstCodes = Object.fromEntries(narrow.map((feature, position) => [feature, address + position]));
+  return { rows, columns, sparse, rowMajor: { firstCodes, rowBytes: narrow.length } };
 }

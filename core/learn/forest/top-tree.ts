@@ -1,12 +1,11 @@
-import type { Address } from "../../kernels/exports.js";
-import { roundUp } from "../../kernels/heap.js";
+import type { FeatureRange } from "../../bins/features.js";
 import { mix } from "../../kernels/random.js";
-import { IN_SET, MISSING_LEFT, RecordReader } from "../../model/packed-tree.js";
 import type { Sequel } from "../frontier.js";
-import { featuresPerTree } from "../problem.js";
+import { featuresPerTree, isSearchedApart } from "../problem.js";
 import type { Route, Rule } from "../tree.js";
 import { type ForestKernels, NO_ROWS } from "./forest-kernels.js";
 import { type HistogramRequest, type Piece, rootOf, type Stump } from "./forest-pass.js";
+import { bytesWithin, type TopProposal } from "./node-histograms.js";
 
 /** Plain data. Records are in base64. */
 interface TopNode extends Stump {
@@ -26,87 +25,65 @@ export interface TopTree {
   rootError: number;
 }
 
-const [LEAF, SPLIT] = [0, 1];
 const FURTHER_DRAWS = 64;
 
 export function startTop({ problem }: ForestKernels, number: number): TopTree {
   return { number, rootError: 0, nodes: [{ ...rootOf(problem, number), rows: 0, leaf: "", draw: 0 }] };
 }
 
-export function drawsOf(
+export function requestFor(
   { problem }: ForestKernels,
-  { key, draw: first = 0 }: TopNode,
-): Pick<HistogramRequest, "key" | "first" | "end"> {
+  top: TopTree,
+  tree: number,
+  node: number,
+): Omit<HistogramRequest, "bytes"> {
+  const { key, depth, draw: first = 0 } = top.nodes[node];
   const end = first === 0 ? problem.settings.nodeFeatures : first + Math.max(FURTHER_DRAWS, first);
-  return { key, first, end: Math.min(featuresPerTree(problem), end) };
+  return { tree, node, key, depth, rootError: top.rootError, first, end: Math.min(featuresPerTree(problem), end) };
 }
 
-export function histogramBytes(forest: ForestKernels, top: TopTree, nodes: readonly number[]): number[] {
+/** For each node, of all features or of a range. */
+export function histogramBytes(
+  forest: ForestKernels,
+  top: TopTree,
+  nodes: readonly number[],
+  range: FeatureRange = [0, forest.problem.features.length],
+): number[] {
   return forest.use(top.number, NO_ROWS, () =>
-    nodes.map((node) => {
-      const { key, first, end } = drawsOf(forest, top.nodes[node]);
-      return roundUp(forest.kernels.call.nodeBytes(key, first, end), 16);
-    }),
+    nodes.map((node) => bytesWithin(forest, requestFor(forest, top, 0, node), range)),
   );
 }
 
-function splitIn(record: string): Pick<NonNullable<TopNode["split"]>, "rule" | "gain"> {
-  const reader = new RecordReader(Buffer.from(record, "base64"));
-  reader.next();
-  const { subject: feature, kind, cut, gain } = reader;
-  return {
-    gain,
-    rule:
-      kind === IN_SET
-        ? { feature, codes: reader.members().map((member) => member + 1) }
-        : { feature, lastCode: cut + 1, missingLeft: kind === MISSING_LEFT },
-  };
-}
-
-/** Settles a node from its histogram. Children of at most `subtreeRows` are handed over, and the others wait in turn. */
+/** Settles a node. Children of at most `subtreeRows` are handed over, and the others wait in turn. */
 export function splitTop(
   forest: ForestKernels,
   top: TopTree,
   position: number,
-  histogram: Address,
+  proposal: TopProposal,
   subtreeRows: number,
 ): Sequel | undefined {
-  const { kernels, problem } = forest;
+  const { problem } = forest;
   const { nodes } = top;
   const node = nodes[position];
-  if (node.draw === undefined) return undefined;
-  const { key, first, end } = drawsOf(forest, node);
-  node.draw = undefined;
-  const { outcome, result, records } = kernels.borrow([4 * forest.recordBytes, 88], (out, figures) => {
-    kernels.f64(figures, 11).fill(0);
-    const outcome = forest.use(top.number, NO_ROWS, () =>
-      kernels.call.splitNode(histogram, key, node.depth, first, end, top.rootError, out, figures),
-    );
-    const result = kernels.f64(figures, 11).slice();
-    let next = out;
-    const records = [0, 3, 6, 9].map((at) => {
-      next += result[at];
-      return Buffer.from(kernels.u8(next - result[at], result[at])).toString("base64");
-    });
-    return { outcome, result, records };
-  });
-  [node.leaf, node.rows] = [records[0], result[1]];
-  if (position === 0) top.rootError = result[10];
-  if (outcome === LEAF) return undefined;
-  if (outcome !== SPLIT) {
-    node.draw = end;
+  const [own, ...children] = proposal.leaves;
+  node.draw = proposal.outcome === "draw further" ? requestFor(forest, top, 0, position).end : undefined;
+  [node.leaf, node.rows] = [own.record, own.rows];
+  if (position === 0) top.rootError = proposal.rootError;
+  if (node.draw !== undefined)
     return { nodes: [position], bytes: histogramBytes(forest, top, [position]), subtracts: false };
-  }
+  if (!proposal.split) return undefined;
 
   const left = nodes.length;
-  node.split = { ...splitIn(records[3]), left, record: records[3] };
-  for (const side of [0, 1]) {
-    const [rows, maySplit] = result.subarray(3 * side + 4);
+  node.split = { ...proposal.split, left };
+  for (const [side, { record, rows, maySplit }] of children.entries()) {
     const future = !maySplit ? {} : rows <= subtreeRows ? { handed: true as const } : { draw: 0 };
-    nodes.push({ key: mix(key, side), depth: node.depth + 1, rows, leaf: records[side + 1], ...future });
+    nodes.push({ key: mix(node.key, side), depth: node.depth + 1, rows, leaf: record, ...future });
   }
   const bySize = nodes[left].rows <= nodes[left + 1].rows ? [left, left + 1] : [left + 1, left];
-  const subtracts = problem.settings.nodeFeatures === featuresPerTree(problem) && nodes[bySize[1]].draw === 0;
+  const subtracts =
+    problem.settings.nodeFeatures === featuresPerTree(problem) &&
+    nodes[bySize[1]].draw === 0 &&
+    !isSearchedApart(problem);
   const open = subtracts ? bySize : bySize.filter((child) => nodes[child].draw === 0);
   return open.length > 0
     ? { nodes: open, bytes: histogramBytes(forest, top, open), subtracts, parent: position }

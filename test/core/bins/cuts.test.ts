@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { cutBetween } from "../../../core/bins/cut-between.js";
 import { chooseCuts } from "../../../core/bins/cuts.js";
-import { chooseCategories } from "../../../core/bins/dictionary.js";
+import { Dictionary } from "../../../core/bins/dictionary.js";
 
 const binOf = (cuts, value) => cuts.filter((cut) => cut <= value).length;
 const binSizes = (cuts, values) =>
@@ -64,17 +64,15 @@ test("there are never more bins than asked for, nor empty ones", () => {
 });
 
 test("a dictionary is in order of count, then of UTF-8 bytes", () => {
-  expect(
-    chooseCategories(
-      [
-        ["😀", 1],
-        ["\uffee", 1],
-        ["z", 2],
-        ["a", 1],
-      ],
-      9,
-    ),
-  ).toEqual(["z", "a", "\uffee", "😀"]);
+  const words = [
+    ["😀", 1],
+    ["\uffee", 1],
+    ["z", 2],
+    ["a", 1],
+  ];
+  const dictionary = new Dictionary(9);
+  for (const word of words) dictionary.add({ distinct: 1, words: [word] });
+  expect(dictionary.toJSON().words.map(([name]) => name)).toEqual(["z", "a", "\uffee", "😀"]);
 });
 
 test("equal-width bins divide the range, whatever the density", () => {

@@ -37,7 +37,7 @@ function search(type, cells, settings = {}) {
       features: [feature],
       baseMargins: [0],
       settings: { ...defaults, ...settings, maxLeafValue },
-    }).search(node),
+    }).search(node, [0]),
   );
   expect(general?.gain ?? 0).toBeCloseTo(fast?.gain ?? 0, 7);
   return fast;

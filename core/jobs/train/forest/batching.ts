@@ -1,8 +1,8 @@
-import { codeBytesOf } from "../../../bins/features.js";
 import { GROWING_BYTES_PER_ROW } from "../../../learn/forest/forest-kernels.js";
 import type { Batching } from "../../../learn/forest/forester.js";
+import { codeBytesPerRow } from "../../../learn/partition-learner.js";
 import { type Capacity, histogramBudget, MIB, residentBudget } from "../../capacity.js";
-import type { BatchingOptions } from "../../options.js";
+import type { BatchingOptions, DivisionOptions } from "../../options.js";
 import { PACE } from "../../pace.js";
 import type { JobView } from "../job-view.js";
 
@@ -16,7 +16,7 @@ export interface ForestShape {
   readonly maxLeaves?: number;
 }
 
-type Planned = { readonly capacity: Capacity; readonly batching: BatchingOptions };
+type Planned = { readonly capacity: Capacity; readonly batching: BatchingOptions; readonly division: DivisionOptions };
 
 /** However small the budget, a worker takes this much at a time. Less would only multiply passes and objects. */
 const LEAST_BUNDLE = 8 * MIB;
@@ -26,8 +26,7 @@ const LEAST_SHARED_ROWS = 60_000;
 const MOVED_BYTES = 2048 * MIB;
 
 export function shapeOf({ layout, problem }: Pick<JobView, "layout" | "problem">): ForestShape {
-  const codeBytes = problem.features.reduce((sum, feature) => sum + codeBytesOf(feature), 0);
-  return { ...problem.settings, rows: layout.rows.data, codeBytes };
+  return { ...problem.settings, rows: layout.rows.data, codeBytes: codeBytesPerRow(problem) };
 }
 
 export const growingBytes = ({ codeBytes }: ForestShape, rows: number): number =>
@@ -54,7 +53,14 @@ export function batchingFor(plan: Planned, shape: ForestShape): Batching {
   const workers = capacity.lanes * capacity.threads;
   // A worker holds its own partitions too.
   const fitting = Math.floor(Math.max(LEAST_BUNDLE, 0.75 * residentBudget(capacity)) / growingBytes(shape, 1));
-  const asked = batching.subtreeRows === "auto" ? automaticSubtreeRows(shape, fitting, workers) : batching.subtreeRows;
+  // Whole trees would leave nothing for a way of sharing histograms that was asked for.
+  const { parallel, reducers } = plan.division;
+  const most =
+    parallel === "feature" || (reducers !== "auto" && reducers > 1) ? Math.floor(shape.rows / 8) : shape.rows;
+  const asked =
+    batching.subtreeRows === "auto"
+      ? Math.min(most, automaticSubtreeRows(shape, fitting, workers))
+      : batching.subtreeRows;
   // The best leaves are chosen across a whole tree.
   const subtreeRows = shape.maxLeaves === undefined ? asked : 0;
   const wholeTrees = subtreeRows >= shape.rows;

@@ -1,7 +1,9 @@
-import type { ForestRows } from "../../../learn/forest/bag.js";
+import type { BinnedPartition } from "../../../bins/partition.js";
+import { ForestRows } from "../../../learn/forest/bag.js";
 import { ForestKernels } from "../../../learn/forest/forest-kernels.js";
 import type { Bundle, ForestPass, Piece } from "../../../learn/forest/forest-pass.js";
-import { growBundle, type MovedRows, withMovedRows, withNodeRows } from "../../../learn/forest/subtrees.js";
+import { addNodes, byTree, searchForestShard, withNodeRows } from "../../../learn/forest/node-histograms.js";
+import { growBundle, type MovedRows, movedEntries, WholeTable, withMovedRows } from "../../../learn/forest/subtrees.js";
 import { graft } from "../../../learn/forest/top-tree.js";
 import { NO_MEASURES } from "../../../learn/pass.js";
 import { fromJson, pack, toJson, unpack } from "../../envelope.js";
@@ -11,7 +13,6 @@ import type { Workplace } from "../../workplace.js";
 import type { Answer, JobView, Share } from "../job-view.js";
 import { treeAddress } from "../journal.js";
 import type { PartitionCache } from "../partition-cache.js";
-import { growingBytes, shapeOf } from "./batching.js";
 import { measureForest } from "./measure.js";
 import { writeTree } from "./stored-trees.js";
 
@@ -27,12 +28,6 @@ export async function discardAfter(store: Store, job: string, pass: ForestPass):
   if (pass.task !== "finish" && pass.task !== "graft") return;
   const entries = await store.list(pass.task === "finish" ? movedFolder(job, pass) : within(job, "subtrees"));
   for (const { address } of entries.sort((a, b) => b.address.length - a.address.length)) await store.remove(address);
-}
-
-function byTree<Item extends { readonly tree: number }>(items: readonly Item[]): Map<number, Item[]> {
-  const groups = new Map<number, Item[]>();
-  for (const item of items) if (!groups.get(item.tree)?.push(item)) groups.set(item.tree, [item]);
-  return groups;
 }
 
 /** One thread's side of a pass of a forest. */
@@ -57,7 +52,11 @@ export class ForestWorker {
     switch (pass.task) {
       case "grow":
         return this.eachUnit(atTree, async (unit) => {
-          const table = await this.partitions.wholeTable(view, growingBytes(shapeOf(view), view.layout.rows.data));
+          const { held: table } = await this.partitions.allRows(
+            view,
+            undefined,
+            (rows) => new WholeTable(this.forest, this.open(rows)),
+          );
           await writeTree(store, view.plan.journal, round + unit, [table.grow(round + unit)]);
         });
       case "histograms":
@@ -90,22 +89,23 @@ export class ForestWorker {
     return { report: {}, measures: NO_MEASURES };
   }
 
-  private async buildHistograms({ round, routes, requests }: PassFor<"histograms">): Promise<Answer> {
+  private open(allRows: BinnedPartition): ForestRows {
+    return new ForestRows(this.forest.kernels, this.view.problem, allRows, { firstOrdinal: 0, validation: false });
+  }
+
+  private async buildHistograms(pass: PassFor<"histograms">): Promise<Answer> {
     const { forest, share } = this;
-    let end = share.result;
-    const placed = requests.map((request) => {
-      end += request.bytes;
-      return { ...request, histogram: end - request.bytes };
-    });
+    if (share.shard !== undefined) {
+      const { held, warm } = await this.partitions.allRows(this.view, share.shard, (rows) => this.open(rows));
+      return {
+        report: { warm: Number(warm), cold: Number(!warm) },
+        measures: { ...NO_MEASURES, proposals: searchForestShard(forest, held, pass) },
+      };
+    }
     let warm = 0;
     for await (const visit of this.partitions.each<ForestRows>(this.view, share.units)) {
       if (visit.warm) warm++;
-      for (const [tree, own] of byTree(placed)) {
-        withNodeRows(forest, visit.held, round + tree, routes[tree], own, (ranges, statistics) => {
-          for (const [at, { key, first, end, histogram }] of own.entries())
-            forest.kernels.call.addNode(ranges[at].list, ranges[at].count, statistics, key, first, end, histogram);
-        });
-      }
+      addNodes(forest, visit.held, pass, share.result);
     }
     return { report: { warm, cold: share.units.length - warm }, measures: NO_MEASURES };
   }
@@ -117,16 +117,20 @@ export class ForestWorker {
     async function* shares(rows: ForestRows): AsyncGenerator<Uint8Array> {
       for (const [tree, bundles] of byTree(pass.bundles)) {
         const stumps = bundles.flatMap((bundle) => bundle.stumps);
-        const packed = withNodeRows(forest, rows, pass.round + tree, pass.routes[tree], stumps, (ranges, statistics) =>
-          bundles.map((bundle) =>
-            withMovedRows(
-              forest,
-              rows.partition,
-              ranges.splice(0, bundle.stumps.length),
-              statistics,
-              ({ counts, columns }) => pack(counts, columns),
-            ),
-          ),
+        const packed = withNodeRows(
+          forest,
+          rows,
+          pass.round + tree,
+          pass.routes[tree],
+          stumps,
+          (ranges, statistics) => {
+            const byBundle = bundles.map((bundle) => ranges.splice(0, bundle.stumps.length));
+            return movedEntries(forest, rows.partition, byBundle).map(({ entries }, at) =>
+              withMovedRows(forest, rows.partition, byBundle[at], { statistics, entries }, ({ counts, columns }) =>
+                pack(counts, columns),
+              ),
+            );
+          },
         );
         for (const { length } of packed) ends.push(ends[ends.length - 1] + length);
         yield Buffer.concat(packed);

@@ -1,0 +1,37 @@
+import { compare } from "./boosting.js";
+import { interleave, measure, median, printTable, withSpread } from "./contest.js";
+import { categoryTable, sparseTable, wideTable } from "./wide-tables.js";
+
+export function sparse(quick: boolean): void {
+  compare(sparseTable(quick ? 20_000 : 100_000, quick ? 20_000 : 100_000), 2, quick ? 1 : 3, ["lightgbm"]);
+  if (!quick) compare(sparseTable(100_000, 1_000_000), 2, 1, ["lightgbm"]);
+}
+
+export function categories(quick: boolean): void {
+  compare(categoryTable(quick ? 200_000 : 1_000_000), 2, quick ? 1 : 3, ["lightgbm"]);
+}
+
+/** The two ways on local threads, from a tall table to a wide one of as many cells. */
+export function crossing(quick: boolean): void {
+  const cells = quick ? 2e6 : 1e7;
+  const rows = [10, 25, 50, 100, 250, 1000].map((features) => {
+    const job = { ...wideTable(cells / features, features), trees: 30, threads: 2 };
+    const ways = [{ parallel: "data", reducers: 1 }, { parallel: "feature" }];
+    const [data, feature] = interleave(
+      quick ? 1 : 3,
+      ways.map((options) => () => measure("fanwood", { ...job, options }).boosting),
+    );
+    return [
+      job.name,
+      withSpread(data),
+      withSpread(feature),
+      (median(feature) / median(data)).toFixed(2),
+      String(measure("fanwood", job).parallel),
+    ];
+  });
+  printTable(
+    "Boosting 30 rounds of depth 6, 2 threads",
+    ["", "Data-parallel, s", "Feature-parallel, s", "ratio", "auto"],
+    rows,
+  );
+}
