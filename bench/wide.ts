@@ -3,8 +3,16 @@ import { interleave, measure, median, printTable, withSpread } from "./contest.j
 import { categoryTable, sparseTable, wideTable } from "./wide-tables.js";
 
 export function sparse(quick: boolean): void {
-  compare(sparseTable(quick ? 20_000 : 100_000, quick ? 20_000 : 100_000), 2, quick ? 1 : 3, ["lightgbm"]);
-  if (!quick) compare(sparseTable(100_000, 1_000_000), 2, 1, ["lightgbm"]);
+  // Once, since the peer takes minutes.
+  compare(sparseTable(quick ? 10_000 : 100_000, quick ? 10_000 : 100_000), 2, 1, ["lightgbm"]);
+  if (quick) return;
+  const widest = sparseTable(100_000, 1_000_000);
+  const { whole, peakMiB, loss } = measure("fanwood", { ...widest, trees: 100, threads: 2 });
+  printTable(
+    `${widest.name}, 100 rounds, depth 6, 2 threads`,
+    ["File to model, s", "Peak MiB", "Test loss"],
+    [[whole.toFixed(1), peakMiB.toFixed(0), loss.toPrecision(5)]],
+  );
 }
 
 export function categories(quick: boolean): void {

@@ -13,7 +13,7 @@ type ColumnEncoder = (batch: Batch, column: number, codes: Address) => number;
 function columnEncoder(kernels: Kernels, feature: BinnedFeature): ColumnEncoder {
   const width = codeBytesOf(feature);
   if (feature.type === "category") {
-    const read = categoryReader(feature.categories, 1, 0);
+    const read = categoryReader(feature.categories, 1, 0, feature.coded);
     return (batch, column, codes) =>
       read(batch, column, width === 1 ? kernels.u8(codes, batch.rows) : kernels.u16(codes, batch.rows));
   }

@@ -5,7 +5,12 @@ import type { ValueType } from "../table/values.js";
 export type BinnedFeature = Sparsity &
   (
     | { readonly name: string; readonly type: ValueType; readonly cuts: readonly number[] }
-    | { readonly name: string; readonly type: "category"; readonly categories: readonly string[] }
+    | {
+        readonly name: string;
+        readonly type: "category";
+        readonly categories: readonly string[] /** If only the commonest so many have codes. The others are too rare ever to be ranked apart from missing. */;
+        readonly coded?: number;
+      }
   );
 
 /** A sparse feature is stored by its `entries`: the training cells that do not have its `usual` code. */
@@ -30,7 +35,7 @@ export function codeOf(cuts: readonly number[], value: number): number {
 
 /** Counts the bin for missing. */
 export function binsOf(feature: BinnedFeature): number {
-  return feature.type === "category" ? feature.categories.length + 1 : feature.cuts.length + 2;
+  return feature.type === "category" ? (feature.coded ?? feature.categories.length) + 1 : feature.cuts.length + 2;
 }
 
 export function codeBytesOf(feature: BinnedFeature): 1 | 2 {

@@ -66,9 +66,8 @@ export class BinnedPartition {
     this.rows = shape.rows;
     this.range = shape.range ?? [0, shape.features.length];
     this.size = bytes;
-    this.labels = stored ? kernels.copyIn(stored.subarray(0, bytes)) : kernels.allocate(bytes);
-    if (!stored) kernels.u8(this.labels, bytes).fill(0);
-    else if (stored.length > bytes) this.sparse = kernels.copyIn(stored.subarray(bytes));
+    this.labels = stored ? kernels.copyIn(stored.subarray(0, bytes)) : kernels.allocateZeros(bytes);
+    if (stored && stored.length > bytes) this.sparse = kernels.copyIn(stored.subarray(bytes));
     this.weights = shape.weighted ? this.labels + columns[1].offset : 0;
     this.startMargins = shape.startOutputs ? this.labels + columns[1 + Number(shape.weighted)].offset : 0;
     this.columns = Object.fromEntries(

@@ -90,8 +90,8 @@ export class ThreadWorker {
     const bytes = resultBytes(view.problem, pass);
     if (this.histograms) kernels.free(this.histograms);
     this.histograms = 0;
-    this.histograms = kernels.allocate(bytes);
-    const histograms = kernels.u8(this.histograms, bytes).fill(0);
+    this.histograms = kernels.allocateZeros(bytes);
+    const histograms = kernels.u8(this.histograms, bytes);
     const share = { ...rest, units, result: this.histograms };
     const {
       report,

@@ -143,14 +143,16 @@ export interface KernelExports {
     packed: Flag,
     histogram: Address,
   ): void;
-  histogramOfColumn(
+  histogramOfColumns(
     list: Address,
     count: number,
-    column: Address,
+    columns: Address,
+    features: number,
     statistics: Address,
     packed: Flag,
-    cells: Address,
+    histogram: Address,
   ): void;
+  clear(block: Address, bytes: number): void;
   addCells(target: Address, source: Address, bytes: number): void;
   compactCells(cells: Address, bytes: number, out: Address): number;
   addCompact(target: Address, compact: Address, bytes: number): void;

@@ -42,6 +42,12 @@ export class Kernels {
     return address;
   }
 
+  allocateZeros(bytes: number): Address {
+    const address = this.allocate(bytes);
+    this.call.clear(address, bytes);
+    return address;
+  }
+
   free(address: Address): void {
     this.heap.release(address);
   }
@@ -66,6 +72,11 @@ export class Kernels {
     } finally {
       for (const block of blocks) this.free(block);
     }
+  }
+
+  /** All memory that is allocated now. */
+  view(): DataView {
+    return new DataView(this.buffer);
   }
 
   u8(address: Address, length: number): Uint8Array {

@@ -115,16 +115,13 @@ export class FeatureShard {
     try {
       return pass.open.map((open, at) => {
         const layout = layouts[open.tree];
-        const histogram = sibling || kernels.allocate(layout.bytes);
+        const histogram = sibling || kernels.allocateZeros(layout.bytes);
         const parent =
           !sibling &&
           sameScales &&
           pass.open[at + 1]?.parent === open.parent &&
           earlier.histograms.get(keyOf(open, open.parent));
-        if (!sibling) {
-          kernels.u8(histogram, layout.bytes).fill(0);
-          learner.addHistograms(pass, open.tree, layout, [{ node: open.node, histogram }]);
-        }
+        if (!sibling) learner.addHistograms(pass, open.tree, layout, [{ node: open.node, histogram }]);
         sibling = parent || 0;
         if (sibling) {
           earlier.histograms.delete(keyOf(open, open.parent));

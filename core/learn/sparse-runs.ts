@@ -64,9 +64,9 @@ export function scanSparse(
     kernels
       .u32(planeTable, 2 * planes.length)
       .set(planes.flatMap(({ statistics, scale }) => [statistics, scale.packed ? 16 : 0]));
-    kernels.u32(slots, partition.rows).fill(0);
+    call.clear(slots, 4 * partition.rows);
     kernels.u32(work, nodes.length + 1).fill(0);
-    kernels.u8(cells + widest, cellsBytes).fill(0);
+    call.clear(cells, widest + cellsBytes);
     const set = (): void =>
       call.setSparse(planeTable, planes.length, sparseTableOf(kernels, problem), nodes.length, leastRows);
     set();

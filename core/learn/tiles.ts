@@ -61,13 +61,22 @@ export class Tiles {
       }
       kernels.free(table);
     }
-    for (const feature of layout.wideFeatures) {
-      const column = this.partition.columns[feature];
-      for (const { range, histogram } of nodes) {
-        const cells = histogram + layout.offsetOf(feature);
-        kernels.call.histogramOfColumn(range.list, range.count, column, statistics, packed, cells);
-      }
-    }
+    const { wideFeatures } = layout;
+    if (wideFeatures.length === 0) return;
+    const table = kernels.copyIn(
+      Uint32Array.from(wideFeatures.flatMap((feature) => [this.partition.columns[feature], layout.offsetOf(feature)])),
+    );
+    for (const { range, histogram } of nodes)
+      kernels.call.histogramOfColumns(
+        range.list,
+        range.count,
+        table,
+        wideFeatures.length,
+        statistics,
+        packed,
+        histogram,
+      );
+    kernels.free(table);
   }
 
   free(): void {

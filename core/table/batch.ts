@@ -4,6 +4,8 @@ import type { ValueStyle } from "./style.js";
 export interface Words {
   readonly ids: Int32Array;
   readonly texts: readonly string[];
+  /** For each text, a small number that it has in all batches of this column and style, or -1. */
+  readonly keys?: Int32Array;
 }
 
 /** A row that could not be split into the file's columns. A `fatal` one may hide other rows, so it is never skipped. */

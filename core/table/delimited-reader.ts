@@ -5,6 +5,8 @@ import type { Batch, Fault, Words } from "./batch.js";
 import { checkColumnCount } from "./columns.js";
 import type { Dialect, Origin, RecordCount, Syntax } from "./dialect.js";
 import { UNREADABLE } from "./encoding.js";
+import { ShortWords } from "./short-words.js";
+import type { ValueStyle } from "./style.js";
 
 /** So many cells and their text stay in the second-level cache while the columns are read one by one. */
 const BATCH_CELLS = 32768;
@@ -109,6 +111,9 @@ export function firstRecords(
   );
 }
 
+/** By column. The runs of a file share one style, and so their words. */
+const wordsByFile = new WeakMap<ValueStyle, ShortWords[]>();
+
 /** Calls `visit` with each batch of a run of whole records. */
 export function readDelimited(
   kernels: Kernels,
@@ -119,6 +124,8 @@ export function readDelimited(
 ): void {
   const columns = dialect.columns.length;
   const { style } = origin;
+  const known = wordsByFile.get(style) ?? [];
+  wordsByFile.set(style, known);
   // While the mark is in doubt, a byte that UTF-8 never has stands in, which leaves each such cell to be judged as text.
   const point = style.decimalMark === "," ? 0x2c : style.decimalMark || !style.pointIsDoubtful ? 0x2e : 0xff;
   // An odd capacity keeps the columns' cells out of each other's cache sets.
@@ -145,10 +152,20 @@ export function readDelimited(
             ids,
             firstRows,
           );
-          return {
-            ids: kernels.i32(ids, rows),
-            texts: Array.from(kernels.u32(firstRows, distinct), (row) => textOf(column, row)),
-          };
+          known[column] ??= new ShortWords();
+          const [own, memory, firsts] = [known[column], kernels.view(), kernels.u32(firstRows, distinct)];
+          const [keys, texts] = [new Int32Array(distinct), Array<string>(distinct)];
+          for (let id = 0; id < distinct; id++) {
+            const span = 2 * (capacity * column + first + firsts[id]);
+            const length = spans[span + 1] & ~QUOTED;
+            // Doubled quotes make a quoted cell differ from the same bytes without quotes.
+            const isEscaped = spans[span + 1] !== length && kernels.u8(spans[span], length).includes(0x22);
+            const key = isEscaped ? -1 : own.keyOf(memory, spans[span], length);
+            keys[id] = key;
+            texts[id] = key >= 0 && key < own.texts.length ? own.texts[key] : textOf(column, firsts[id]);
+            if (key === own.texts.length) own.texts.push(texts[id]);
+          }
+          return { ids: kernels.i32(ids, rows), texts, keys };
         };
         return {
           rows,

@@ -2,6 +2,8 @@ import type { DecimalMark } from "./style.js";
 
 const LONGEST = 400;
 const PLAIN = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
+/** No number starts with a letter, unless it is an infinity or has a currency sign. */
+const WORD = /^(?!inf)[a-z][\w.-]*$/i;
 const INFINITY = /^([+-]?)(?:inf|infinity|∞)$/i;
 const CURRENCY = /^([+-]?)(?:[A-Z]{0,2}\p{Sc}) ?([+-]?)|(?<=\d) ?\p{Sc}$/u;
 
@@ -30,7 +32,7 @@ function undress(cell: string): { digits: string; percent: boolean } {
 export function parseNumber(text: string, mark: DecimalMark): number | undefined {
   if (text.length > LONGEST) return undefined;
   if (mark === "." && PLAIN.test(text)) return Number(text) + 0;
-  if (!/[\p{Nd}∞]|inf/iu.test(text)) return undefined;
+  if (WORD.test(text) || !/[\p{Nd}∞]|inf/iu.test(text)) return undefined;
   const { digits, percent } = undress(text);
   const infinite = INFINITY.exec(digits);
   if (infinite) return Number(`${infinite[1]}Infinity`);

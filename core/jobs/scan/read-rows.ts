@@ -67,16 +67,20 @@ export async function* readPieces(
     };
   });
   let first = 0;
-  let opened: { dialect: Dialect; index: ColumnIndex; visitor: FileVisitor } | undefined;
+  let opened: { dialect: Dialect; index: ColumnIndex; style: ValueStyle; visitor: FileVisitor } | undefined;
   for await (const { piece, file, text } of loads) {
     const dialect = dialects[file.dialect];
     const { decimalMark, pointIsDoubtful, dateOrder = reading.dateOrder, columns } = dialect;
-    const style = { decimalMark, pointIsDoubtful, dateOrder, missing };
     if (opened?.dialect !== dialect) {
       const index = new ColumnIndex(file.name, allColumns(dialect), reading.columns);
-      opened = { dialect, index, visitor: reading.open(index) };
+      opened = {
+        dialect,
+        index,
+        style: { decimalMark, pointIsDoubtful, dateOrder, missing },
+        visitor: reading.open(index),
+      };
     }
-    const { index, visitor } = opened;
+    const { index, style, visitor } = opened;
     const end = first + piece.rows;
     const miscounted = (): Error => new InputError(`${file.name} changed while it was being read. Run the job again.`);
     const visit = (own: Batch): void => {

@@ -6,7 +6,7 @@ import type { ColumnProfile } from "./column-profile.js";
 import { typeOf } from "./column-types.js";
 import type { TrainPlan } from "./plan.js";
 import { WIDE_TABLE } from "./profile-step.js";
-import { encodedBins } from "./settle-options.js";
+import { encodedBins, minCategoryRowsOf } from "./settle-options.js";
 
 export interface ProfiledColumn {
   readonly profile: ColumnProfile;
@@ -43,8 +43,16 @@ export function binColumn(
     missing >= cells ? { usual: 0, entries: table.rows - missing } : { usual: code, entries: table.rows - cells };
   if (type === "category") {
     const words = dictionary?.toJSON().words ?? [];
-    const missing = words.reduce((rest, [, cells]) => rest - cells, table.rows);
-    return { name, type, categories: words.map(([word]) => word), ...storage(missing, 1, words[0]?.[1] ?? 0) };
+    const common = words.filter(([, cells]) => cells >= minCategoryRowsOf(learning));
+    const coded = words.length > 255 ? common : words;
+    const missing = coded.reduce((rest, [, cells]) => rest - cells, table.rows);
+    return {
+      name,
+      type,
+      categories: words.map(([word]) => word),
+      coded: coded.length,
+      ...storage(missing, 1, coded[0]?.[1] ?? 0),
+    };
   }
   // With the extremes, a rare flag gets its cut even if the sample missed it.
   const extremes = smallest <= largest ? [smallest, largest] : [];

@@ -1,7 +1,7 @@
 import { count, InputError, quote } from "../../errors.js";
 import type { Batch } from "../../table/batch.js";
-import { readColumn } from "../../table/read-column.js";
-import { type Cell, toCategory } from "../../table/values.js";
+import { readColumn, remembering, type WordReader } from "../../table/read-column.js";
+import { type Cell, readCell, toCategory } from "../../table/values.js";
 
 /** In one partition. A Map ends at twice as many. */
 const MOST_WORDS = 8_000_000;
@@ -20,6 +20,12 @@ export type StoredColumnProfile = Pick<
   "cells" | "first" | "smallest" | "largest" | "zeros" | "sampledZeros" | "sampledOthers"
 >;
 
+/** A category and its count. It also stands for every cell that spells it. */
+interface Tally {
+  readonly kind: "word" | "placeholder";
+  cells: number;
+}
+
 function countIds(ids: Int32Array, distinct: number): { counts: Uint32Array; firstRows: Int32Array } {
   const [counts, firstRows] = [new Uint32Array(distinct), new Int32Array(distinct)];
   for (let row = 0; row < ids.length; row++) if (ids[row] >= 0 && counts[ids[row]]++ === 0) firstRows[ids[row]] = row;
@@ -37,7 +43,9 @@ export class ColumnProfile {
   sampledZeros = 0;
   sampledOthers = 0;
   /** Words and placeholders, as categories. They are stored apart. */
-  words: Map<string, number> | undefined;
+  private tallies: Map<string, Tally> | undefined;
+  private readText: WordReader<Tally | null> | undefined;
+  private readMixed: WordReader<Cell | Tally> | undefined;
 
   constructor(readonly name: string) {}
 
@@ -47,22 +55,36 @@ export class ColumnProfile {
 
   /** Counts every cell as a word. */
   addText(batch: Batch, column: number): void {
-    const { ids, texts } = batch.words(column);
-    const { counts } = countIds(ids, texts.length);
-    for (const [id, text] of texts.entries()) {
-      const category = toCategory(text, batch.style);
-      this.tally(category === undefined ? "missing" : "word", counts[id]);
-      if (category !== undefined) this.addWord(category, counts[id]);
+    const words = batch.words(column);
+    const { counts } = countIds(words.ids, words.texts.length);
+    this.readText ??= remembering((text, style) => this.tallyOf(toCategory(text, style)));
+    for (const [id, tally] of this.readText(words, batch.style).entries()) {
+      this.tally(tally ? "word" : "missing", counts[id]);
+      if (tally) tally.cells += counts[id];
     }
   }
 
   /** Counts each cell as what it is. Returns the values, with NaN for the cells that have none. */
   addMixed(batch: Batch, column: number): Float64Array {
-    const { values, ids, texts, cells } = readColumn(batch, column);
+    this.readMixed ??= remembering((text, style) => {
+      const cell = readCell(text, style);
+      return cell.kind === "word" || cell.kind === "placeholder"
+        ? (this.tallyOf(toCategory(text, style), cell.kind) as Tally)
+        : cell;
+    });
+    const { values, ids, texts, cells } = readColumn(batch, column, this.readMixed);
     let plain = batch.rows;
     if (ids) {
       const { counts, firstRows } = countIds(ids, texts.length);
-      for (const [id, cell] of cells.entries()) {
+      let words = 0;
+      for (let id = 0; id < cells.length; id++) {
+        const cell = cells[id];
+        plain -= counts[id];
+        if ("cells" in cell) cell.cells += counts[id];
+        if (cell.kind === "word" && this.first.word) {
+          words += counts[id];
+          continue;
+        }
         const sight = (): Sighting => ({
           place: batch.place(firstRows[id]),
           text: texts[id],
@@ -70,10 +92,8 @@ export class ColumnProfile {
         });
         this.tally(cell.kind === "unclear" ? cell.option : cell.kind, counts[id], sight);
         if (cell.kind === "date" && cell.shows) this.tally(cell.shows as Trait, counts[id], sight);
-        if (cell.kind === "word" || cell.kind === "placeholder")
-          this.addWord(toCategory(texts[id], batch.style) as string, counts[id]);
-        plain -= counts[id];
       }
+      this.tally("word", words);
       const read = cells.map((cell) => ("value" in cell ? cell.value : Number.NaN));
       for (let row = 0; row < ids.length; row++) if (ids[row] >= 0) values[row] = read[ids[row]];
     }
@@ -91,6 +111,10 @@ export class ColumnProfile {
     this.largest = largest;
     this.zeros = zeros;
     return values;
+  }
+
+  get words(): Map<string, number> | undefined {
+    return this.tallies && new Map(Array.from(this.tallies, ([word, { cells }]) => [word, cells]));
   }
 
   /** Takes in later rows. */
@@ -115,10 +139,11 @@ export class ColumnProfile {
     this.first[trait] ??= sight?.();
   }
 
-  private addWord(word: string, cells: number): void {
-    this.words ??= new Map();
-    this.words.set(word, (this.words.get(word) ?? 0) + cells);
-    if (this.words.size <= MOST_WORDS) return;
+  private tallyOf(word: string | undefined, kind: Tally["kind"] = "word"): Tally | null {
+    if (word === undefined) return null;
+    this.tallies ??= new Map();
+    const tally = this.tallies.get(word) ?? { kind, cells: 0 };
+    if (this.tallies.set(word, tally).size <= MOST_WORDS) return tally;
     throw new InputError(
       `Column ${quote(this.name)} has more than the limit of ${count(MOST_WORDS, "distinct word")} in one partition. Raise \`partitions\` or, if it is an id, name it in \`ignore\`.`,
     );

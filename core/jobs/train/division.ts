@@ -44,6 +44,8 @@ export interface RoundCost {
 
 type Planned = Pick<TrainPlan, "capacity" | "batching" | "division">;
 
+/** Each shard repeats the work for every row, on arrays too long for the cache, and writes the sides. */
+const SHARD_ROW_WORK = 3;
 const LOCAL_FAN_OUT_SECONDS = 0.0003;
 /** Another way has to save this share of the time, and so many seconds in all, to be worth its start. */
 const WORTHWHILE = { share: 0.15, seconds: 0.5 };
@@ -58,7 +60,7 @@ export function roundCost(plan: Planned, shape: WorkShape, { parallel, parts }: 
   const bandwidth = remote ? PACE.networkBytesPerSecond : PACE.memoryBytesPerSecond / 2;
   let [passes, laneSeconds, reducerSeconds] = [
     0,
-    planes * (rows / PACE.rowsPerSecond) * (isData ? 1 / workers : 1.5),
+    planes * (rows / PACE.rowsPerSecond) * (isData ? 1 / workers : SHARD_ROW_WORK),
     0,
   ];
   for (let level = 0; level < shape.levels; level++) {

@@ -105,8 +105,8 @@ export async function profileUnit(
   });
   const heldOut = labels.holdOut(heldOutRows(place.kernels, seed, layout.partitions[unit], validationFraction));
   const { header, attachments } = features.finish();
-  const words = [...features.columns].flatMap(([feature, column]) =>
-    column.words ? [[feature, column.words] as const] : [],
+  const words = [...features.columns].flatMap(([feature, { words: counts }]) =>
+    counts ? [[feature, counts] as const] : [],
   );
   const isFew = words.reduce((sum, [, counts]) => sum + counts.size, 0) <= inlineWords(plan, layout);
   if (!isFew) await place.store.write(wordsAddress(job, position, unit), packWords(plan, layout, words));

@@ -52,9 +52,9 @@ export async function withSum<Value>(
   use: (sum: PassResult, address: Address) => Value,
 ): Promise<Value> {
   let [measures, runs]: [Measures, readonly Uint8Array[]] = [NO_MEASURES, []];
-  const address = kernels.allocate(bytes);
+  const address = kernels.allocateZeros(bytes);
   try {
-    const histograms = kernels.u8(address, bytes).fill(0);
+    const histograms = kernels.u8(address, bytes);
     for await (const result of results) {
       measures = addMeasures(measures, result.measures);
       runs = addRuns(kernels, problem, runs, result.runs);

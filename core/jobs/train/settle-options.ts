@@ -130,6 +130,9 @@ export function metricsFor(
 /** How many bins the data is encoded with. */
 export const encodedBins = ({ nodeQuantiles, maxBins }: LearningOptions): number => (nodeQuantiles ? 65536 : maxBins);
 
+export const minCategoryRowsOf = ({ minCategoryRows, minLeafRows }: SettledOptions): number =>
+  minCategoryRows ?? Math.ceil(minLeafRows / 2);
+
 /** How many of a tree's features each node draws. */
 export function nodeFeaturesFor(options: SettledOptions, features: number, classifies: boolean): number {
   const { algorithm, nodeFeatures, nodeFeatureSample } = options;
@@ -144,7 +147,6 @@ export function nodeFeaturesFor(options: SettledOptions, features: number, class
 export function settingsFor(options: SettledOptions, objective: ObjectiveName, features: number): LearningSettings {
   const {
     minLeafHessian = objective === "logistic" || objective === "softmax" ? 1e-3 : 0,
-    minCategoryRows = Math.ceil(options.minLeafRows / 2),
     minSplitRows = options.algorithm === "forest" && objective === "squared" ? 10 : 2,
   } = options;
   refuse(
@@ -154,7 +156,7 @@ export function settingsFor(options: SettledOptions, objective: ObjectiveName, f
   return {
     ...options,
     minLeafHessian,
-    minCategoryRows,
+    minCategoryRows: minCategoryRowsOf(options),
     minSplitRows,
     nodeFeatures: nodeFeaturesFor(options, features, isImpurity(objective)),
     nodeBins: options.nodeQuantiles ? options.maxBins : 0,

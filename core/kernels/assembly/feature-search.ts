@@ -14,7 +14,8 @@ import {
 } from "./forest-rules";
 import { classWeight, cutEntry, cutRows, nodeRows, nodeSum, nodeWeight, present, presentClass, scan } from "./impurity";
 import { IN_SET, MISSING_LEFT, MISSING_RIGHT, SPLIT_BYTES } from "./records";
-import { quantileOf, sortEntries } from "./split-search";
+import { sortEntries } from "./sort";
+import { quantileOf } from "./split-search";
 
 // The best cut of one feature's entries in the open node. Candidates and ties are those of split-search.ts.
 

@@ -125,23 +125,43 @@ export function histogramOfTile(
   }
 }
 
-/** The same for one feature with two-byte codes, straight from its column into its cells. */
-export function histogramOfColumn(
+/** The same for features with two-byte codes, straight into their cells. `columns` has a u32 column and offset for each. */
+export function histogramOfColumns(
   list: usize,
   count: u32,
-  column: usize,
+  columns: usize,
+  features: u32,
   statistics: usize,
   packed: bool,
-  cells: usize,
+  histogram: usize,
 ): void {
-  const shift: u64 = packed ? 16 : 0;
-  for (let at = list; at < list + (count << 2); at += 4) {
-    const row = load<u32>(at);
-    const cell = cells + usize(load<u16>(column + (row << 1))) * 24;
-    const own = statistics + (row << 4);
-    store<i64>(cell, load<i64>(cell) + load<i64>(own));
-    store<u64>(cell, load<u64>(cell, 8) + (load<u64>(own, 8) >> shift), 8);
-    store<u64>(cell, load<u64>(cell, 16) + 1, 16);
+  for (let first: u32 = 0; first < count; first += BLOCK_ROWS) {
+    const rows = min(BLOCK_ROWS, count - first);
+    const block = list + (first << 2);
+    for (let i: u32 = 0; i < rows; i++) {
+      const own = v128.load(statistics + (load<u32>(block + (i << 2)) << 4));
+      v128.store(i << 4, packed ? i64x2.shuffle(own, i64x2.shr_u(own, 16), 0, 3) : own, BLOCK_STATISTICS);
+    }
+    for (let entry = columns; entry < columns + (features << 3); entry += 8) {
+      const column = usize(load<u32>(entry));
+      const cells = histogram + load<u32>(entry, 4);
+      for (let at: usize = 0; at < rows << 2; at += 4)
+        store<u32>(at, cells + usize(load<u16>(column + (load<u32>(block + at) << 1))) * 24, BLOCK_CODES);
+      for (let i: u32 = 0; i < rows; i++) {
+        const cell = usize(load<u32>(i << 2, BLOCK_CODES));
+        const counted = load<u64>(cell, 16) + 1;
+        v128.store(cell, i64x2.add(v128.load(cell), v128.load(i << 4, BLOCK_STATISTICS)));
+        store<u64>(cell, counted, 16);
+      }
+    }
+  }
+}
+
+/** For a whole block, whose spare bytes it may run into. A fill of shared memory from JavaScript is several times slower. */
+export function clear(start: usize, bytes: usize): void {
+  for (let at = start; at < start + bytes; at += 32) {
+    v128.store(at, i64x2.splat(0));
+    v128.store(at, i64x2.splat(0), 16);
   }
 }
 

@@ -4,7 +4,7 @@ export { addCompact, compactCells } from "./compact";
 export { indexRecords, setDialect, splitRecords } from "./delimited";
 export { addExactly } from "./exact-sum";
 export { ownFeatures, setForest } from "./forest-rules";
-export { addCells, histogramOfColumn, histogramOfTile, subtractCells } from "./histogram";
+export { addCells, clear, histogramOfColumns, histogramOfTile, subtractCells } from "./histogram";
 export { countForAuc, losses } from "./losses";
 export { scalarExp, scalarLog } from "./math";
 export { addNode, nodeBytes, splitNode } from "./node-histogram";

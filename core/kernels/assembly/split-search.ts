@@ -1,4 +1,5 @@
 import { both } from "./math";
+import { sortEntries } from "./sort";
 
 // `rules` is eight doubles, in the order that `readRules` gives. Code 0 of every feature is missing.
 // `work` has 96 bytes for each bin of the widest feature, and 256 more.
@@ -149,28 +150,6 @@ function searchInOrder(cells: usize, bins: u32, isNumber: bool, work: usize, res
   storeSums(result + 48, gradient - leftGradient, hessian - leftHessian, rows - leftRows);
 }
 
-/** A stable merge sort of 16-byte (key, code) entries by key. Returns the buffer that holds the result. */
-export function sortEntries(entries: usize, spare: usize, bytes: usize): usize {
-  for (let run: usize = 16; run < bytes; run <<= 1) {
-    for (let start: usize = 0; start < bytes; start += run << 1) {
-      const middle = entries + min(start + run, bytes);
-      const end = entries + min(start + (run << 1), bytes);
-      let left = entries + start;
-      let right = middle;
-      for (let out = spare + start; left < middle || right < end; out += 16) {
-        const takeLeft = right === end || (left < middle && load<f64>(left) <= load<f64>(right));
-        v128.store(out, v128.load(takeLeft ? left : right));
-        left += usize(takeLeft) << 4;
-        right += usize(!takeLeft) << 4;
-      }
-    }
-    const sorted = spare;
-    spare = entries;
-    entries = sorted;
-  }
-  return entries;
-}
-
 /** Missing, with the categories too rare in this node to be ranked. It takes code 0. */
 const REST = memory.data(24, 8);
 
@@ -184,24 +163,26 @@ function cellOf(cells: usize, code: u32): usize {
  */
 export function rankCategories(cells: usize, bins: u32, rules: usize, work: usize): u32 {
   readRules(rules);
-  let gradient: i64 = 0;
-  let hessian: i64 = 0;
-  let rows: i64 = 0;
+  const fewest = i64(ceil(minCategoryRows));
+  let sums = v128.load(cells);
+  let rows = load<i64>(cells, 16);
   let end = work;
-  memory.fill(REST, 0, 24);
-  for (let code: u32 = 0; code < bins; code++) {
-    const cell = cells + code * 24;
-    gradient += load<i64>(cell);
-    hessian += load<i64>(cell, 8);
+  for (let code: u32 = 1, cell = cells + 24; code < bins; code++, cell += 24) {
+    sums = i64x2.add(sums, v128.load(cell));
     rows += load<i64>(cell, 16);
-    if (code && f64(load<i64>(cell, 16)) >= minCategoryRows) {
-      store<u32>(end, code, 8);
-      end += 16;
-    } else {
-      v128.store(REST, i64x2.add(v128.load(REST), v128.load(cell)));
-      store<i64>(REST, load<i64>(REST, 16) + load<i64>(cell, 16), 16);
-    }
+    store<u32>(end, code, 8);
+    end += usize(load<i64>(cell, 16) >= fewest) << 4;
   }
+  const gradient = i64x2.extract_lane(sums, 0);
+  const hessian = i64x2.extract_lane(sums, 1);
+  let restRows = rows;
+  for (let entry = work; entry < end; entry += 16) {
+    const cell = cells + load<u32>(entry, 8) * 24;
+    sums = i64x2.sub(sums, v128.load(cell));
+    restRows -= load<i64>(cell, 16);
+  }
+  v128.store(REST, sums);
+  store<i64>(REST, restRows, 16);
   if (load<i64>(REST, 16) !== 0) {
     store<u32>(end, 0, 8);
     end += 16;
@@ -214,7 +195,8 @@ export function rankCategories(cells: usize, bins: u32, rules: usize, work: usiz
     const weight = f64(load<i64>(cell, 8));
     store<f64>(entry, weight + prior > 0 ? (f64(load<i64>(cell)) - mean * weight) / (weight + prior) : 0);
   }
-  memory.copy(work, sortEntries(work, end, end - work), end - work);
+  const sorted = sortEntries(work, end, end - work);
+  for (let at: usize = 0; at < end - work; at += 16) v128.store(work + at, v128.load(sorted + at));
   return u32(end - work) >> 4;
 }
 

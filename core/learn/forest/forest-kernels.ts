@@ -77,7 +77,7 @@ export class ForestKernels {
       // `entriesOfNode` builds no histogram of a dense feature with more than 160 i64 a row.
       ownCells: Math.max(Math.min(widest * cellBytes, 1280 * rows), rows && widestSparse * cellBytes),
       sides: widest,
-      groups: 32 * widest,
+      groups: 36 * widest,
       bestRecord: this.recordBytes,
       entries: entryBytes,
       spareEntries: entryBytes,

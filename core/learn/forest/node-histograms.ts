@@ -161,7 +161,7 @@ export function searchForestShard(
       for (const [at, request] of own.entries()) {
         const bytes = bytesWithin(forest, request, range);
         const proposal = kernels.borrow([bytes], (histogram) => {
-          kernels.u8(histogram, bytes).fill(0);
+          kernels.call.clear(histogram, bytes);
           kernels.call.addNode(
             nodes[at].list,
             nodes[at].count,

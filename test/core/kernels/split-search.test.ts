@@ -92,6 +92,18 @@ test("without smoothing, the best set of categories equals the best of all subse
   );
 });
 
+test("thousands of categories are cut as in the order of their means, also if most are alike or one is far off", () => {
+  for (const meanOf of [
+    (code) => (code * 7919) % 1000,
+    (code) => (code % 50 ? code % 3 : 1000 + code),
+    (code) => (code === 9 ? 1e5 : (code * 31) % 997),
+  ]) {
+    const cells = Array.from({ length: 3000 }, (_, code) => (code ? [meanOf(code), 1, 1] : [0, 0, 0]));
+    const inOrder = [cells[0], ...cells.slice(1).sort(([a], [b]) => a - b)];
+    expect(search("category", cells).gain).toBe(search("number", inOrder).gain);
+  }
+});
+
 test("a cut falls in the middle of a run of empty bins, and a tie goes to the lower cut", () => {
   const none = [0, 0, 0];
   expect(search("number", [none, [-1, 1, 1], none, none, none, none, [1, 1, 1]]).rule.lastCode).toBe(3);
