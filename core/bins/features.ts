@@ -1,4 +1,3 @@
-import { compareText } from "../table/text-order.js";
 import type { ValueType } from "../table/values.js";
 
 /** Code 0 is missing. A number has code 1 + the cuts at or below it; category i has code i + 1. */
@@ -93,16 +92,11 @@ export function valueBinsFor(maxBins: number): number {
  * bins are, so that neither moving nor renaming a column changes the trees.
  */
 export function inContentOrder(features: readonly BinnedFeature[]): BinnedFeature[] {
-  return features
-    .map((feature) => ({
-      feature,
-      bins: JSON.stringify(feature.type === "category" ? feature.categories : feature.cuts),
-    }))
-    .sort(
-      (a, b) =>
-        binsOf(a.feature) - binsOf(b.feature) ||
-        compareText(a.bins, b.bins) ||
-        compareText(a.feature.name, b.feature.name),
-    )
-    .map(({ feature }) => feature);
+  // As one text, since a million features are compared twenty times each. No bins' JSON is the start of another's.
+  const byKey = new Map<string, BinnedFeature>();
+  for (const feature of features) {
+    const bins = JSON.stringify(feature.type === "category" ? feature.categories : feature.cuts);
+    byKey.set([String(binsOf(feature)).padStart(5, "0"), bins, feature.name].join(""), feature);
+  }
+  return [...byKey.keys()].sort().map((key) => byKey.get(key) as BinnedFeature);
 }

@@ -27,6 +27,10 @@ const NOUNS = { number: ["a number", "numbers"], date: ["a date", "dates"], bool
 export const areStray = (strays: number, others: number): boolean =>
   others > strays && strays <= Math.max(2, others / 9);
 
+/** Numbers and missing cells alone, as nearly all of a wide table's columns are. */
+const isPlain = ({ cells }: ColumnProfile): boolean =>
+  "number" in cells && Object.keys(cells).length === 1 + Number("missing" in cells);
+
 /** The commonest type of value in a column, how many cells have it, and the traits of those that are neither that nor missing. */
 function census(profile: ColumnProfile): { type: ValueType; cells: number; others: Trait[] } {
   const isFlag =
@@ -45,6 +49,7 @@ function census(profile: ColumnProfile): { type: ValueType; cells: number; other
 
 /** The type of a column that needs no recount. One without any value is of categories, which accept whatever it later holds. */
 export function typeOf(profile: ColumnProfile): ValueType | "category" {
+  if (isPlain(profile)) return "number";
   const { type, cells } = census(profile);
   return profile.count("word") > 0 || cells === 0 ? "category" : type;
 }
@@ -63,6 +68,7 @@ export function recountFor(profiles: readonly ColumnProfile[], known: Recount, s
   let { dateOrder } = known;
   for (const profile of profiles) {
     const { name } = profile;
+    if (isPlain(profile)) continue;
     const { type, cells, others } = census(profile);
     if (cells === 0) continue;
     if (others.length > 0) {
