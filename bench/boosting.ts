@@ -1,10 +1,10 @@
-import { type Contestant, interleave, measure, median, printTable, withSpread } from "./contest.js";
+import { type Contestant, interleave, type Job, measure, median, printTable, withSpread } from "./contest.js";
 import { denseTable, publicTables, type Table } from "./tables.js";
 
 const FIGURES = ["whole", "training", "boosting", "peakMiB", "loss"] as const;
 
 export function compare(
-  table: Table,
+  table: Table & Pick<Job, "options">,
   threads: number,
   repeats: number,
   peers: readonly Contestant[] = ["xgboost", "lightgbm"],

@@ -16,7 +16,10 @@ export function sparse(quick: boolean): void {
 }
 
 export function categories(quick: boolean): void {
-  compare(categoryTable(quick ? 200_000 : 1_000_000), 2, quick ? 1 : 3, ["lightgbm"]);
+  const table = categoryTable(quick ? 200_000 : 1_000_000);
+  // LightGBM leaves groups of fewer than 100 rows alone, where our default goes down to 10.
+  const coarse = { ...table, name: `${table.name}, minCategoryRows 100`, options: { minCategoryRows: 100 } };
+  for (const each of [table, coarse]) compare(each, 2, quick ? 1 : 3, ["lightgbm"]);
 }
 
 /** The two ways on local threads, from a tall table to a wide one of as many cells. */

@@ -5,7 +5,7 @@ import type { Problem } from "./problem.js";
 const WIDEST_RANGE = 2 ** 43;
 
 /** Says where the data spans more than the integer statistics can hold. */
-export function precisionWarnings(labels: LabelSummary, { objective, firstBounds }: Problem): string[] {
+export function precisionWarnings(labels: LabelSummary, { objective, firstBounds, forest }: Problem): string[] {
   const warnings: string[] = [];
   if (labels.weight > WIDEST_RANGE * labels.smallestWeight) {
     const range = `${labels.smallestWeight} to ${labels.largestWeight}`;
@@ -13,11 +13,12 @@ export function precisionWarnings(labels: LabelSummary, { objective, firstBounds
       `The weights range from ${range}, which is more than training can hold: the lightest rows lose precision.`,
     );
   }
-  const typicalGradient = (labels.typicalMagnitude * labels.weight) / labels.rows;
+  // A forest gives even its lightest rows leaves of their own.
+  const typicalGradient = labels.typicalMagnitude * (forest ? labels.smallestWeight : labels.weight / labels.rows);
   if (objective === "squared" && firstBounds.gradientSum > WIDEST_RANGE * typicalGradient) {
     const range = `${labels.smallest} to ${labels.largest}`;
     warnings.push(
-      `The labels range from ${range}, which is more than training can hold: ordinary rows lose precision.`,
+      `The labels range from ${range}, which is more than training can hold: ${forest ? "light or ordinary" : "ordinary"} rows lose precision.`,
     );
   }
   return warnings;

@@ -37,7 +37,7 @@ export interface Layout {
   readonly files: readonly LocatedFile[];
   readonly partitions: readonly Partition[];
   readonly rows: Readonly<Record<DataSet, number>>;
-  /** If all files are libsvm. */
+  /** If all files of the data are libsvm. */
   readonly entriesPerRow?: number;
   readonly warnings: readonly string[];
 }

@@ -67,10 +67,9 @@ export async function locateRows(place: Workplace, job: string): Promise<Layout>
   const segments = opened.flat().flatMap((span) => (plan.files[span.file].set === "data" ? span.segments : []));
   const total = (figure: "rows" | "entries"): number =>
     segments.reduce((sum, { counts }) => sum + (counts[0][figure] ?? 0), 0);
-  const entriesPerRow =
-    dialects.length > 0 && dialects.every(({ format }) => format === "libsvm")
-      ? total("entries") / (total("rows") || 1)
-      : undefined;
+  const entriesPerRow = files.every(({ set, dialect }) => set !== "data" || dialects[dialect].format === "libsvm")
+    ? total("entries") / (total("rows") || 1)
+    : undefined;
   const columns = workingColumns(dialects.at(0)?.columns.length ?? 0, entriesPerRow);
   const data = partitionPieces(plan, "data", pieces.data, columns);
   const validation = partitionPieces(plan, "validation", pieces.validation, columns);

@@ -26,7 +26,7 @@ export interface ScanPlan {
   readonly units: readonly (readonly Span[])[];
   readonly reading: ReadingOptions;
   readonly expected: Expectation;
-  /** When scoring: how the training data was read, for files that do not show it. */
+  /** When scoring or continuing a model: how its training data was read, for files that do not show it. */
   readonly fallback?: Pick<Dialect, "decimalMark" | "dateOrder" | "codePage"> & {
     readonly features?: readonly string[];
   };

@@ -54,7 +54,12 @@ export function settleDialects(plan: ScanPlan, files: readonly (readonly Indexed
   const sharedNames = (format: Dialect["format"]): string[] => [
     ...namesIn(training.filter(({ opening }) => opening.dialect.format === format)),
   ];
-  const indices = Array.from(Float64Array.from(sharedNames("libsvm").filter(isIndex), Number).sort(), String);
+  // New data need not have an entry for every feature of the model that it continues.
+  const present = new Set([
+    ...sharedNames("libsvm"),
+    ...(plan.expected.scoring ? [] : (plan.fallback?.features ?? [])),
+  ]);
+  const indices = Array.from(Float64Array.from([...present].filter(isIndex), Number).sort(), String);
   const shared = { libsvm: [LIBSVM_LABEL, ...indices], jsonl: sharedNames("jsonl") };
 
   return files.map((spans, position): Dialect => {

@@ -2,10 +2,10 @@ import { chooseCuts } from "../../bins/cuts.js";
 import type { Dictionary } from "../../bins/dictionary.js";
 import { type BinnedFeature, codeOf, valueBinsFor } from "../../bins/features.js";
 import type { Kernels } from "../../kernels/kernels.js";
+import { WIDE_TABLE } from "./bin-sample.js";
 import type { ColumnProfile } from "./column-profile.js";
 import { typeOf } from "./column-types.js";
 import type { TrainPlan } from "./plan.js";
-import { WIDE_TABLE } from "./profile-step.js";
 import { encodedBins, minCategoryRowsOf } from "./settle-options.js";
 
 export interface ProfiledColumn {
@@ -15,7 +15,7 @@ export interface ProfiledColumn {
   readonly dictionary?: Dictionary;
 }
 
-/** In a wide table, a bin has about so many sampled cells at the least. One for each rare value would outweigh the table. */
+/** In a wide table, a bin has about so many sampled cells at the least. One for each rare value would outweigh the table. Asking for more than 256 bins lifts that. */
 const CELLS_PER_BIN = 8;
 
 function sorted(kernels: Kernels, values: Float64Array): Float64Array {
@@ -59,7 +59,8 @@ export function binColumn(
   const values = new Float64Array(sample.length + extremes.length);
   values.set(sample);
   values.set(extremes, sample.length);
-  const fewest = table.features > WIDE_TABLE ? 3 + Math.ceil(sample.length / CELLS_PER_BIN) : Number.POSITIVE_INFINITY;
+  const isCoarse = table.features > WIDE_TABLE && encodedBins(learning) <= 256;
+  const fewest = isCoarse ? 3 + Math.ceil(sample.length / CELLS_PER_BIN) : Number.POSITIVE_INFINITY;
   const bins = Math.min(valueBinsFor(encodedBins(learning)), fewest);
   const cuts = chooseCuts(sorted(kernels, values), bins, learning.binning, profile.sampledZeros);
   return { name, type, cuts, ...storage(profile.count("missing", "placeholder"), codeOf(cuts, 0), profile.zeros) };

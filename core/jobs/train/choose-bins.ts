@@ -12,6 +12,7 @@ import { readPlan } from "../scan/scan-plan.js";
 import type { Workplace } from "../workplace.js";
 import { schemaOf } from "./assemble-model.js";
 import { binColumn, chooseStorage } from "./bin-column.js";
+import { resampleFor } from "./bin-sample.js";
 import { recountFor } from "./column-types.js";
 import { columnWarnings } from "./column-warnings.js";
 import {
@@ -117,7 +118,7 @@ export async function chooseBins(place: Workplace, cursor: Cursor): Promise<Curs
   const recount =
     (skipping && hasStrayLabels(plan, label, rows)) || hasLabelsOutOfRange(plan, roles, label)
       ? { ...known, numericLabel: true }
-      : recountFor(profiles, known, skipping);
+      : (recountFor(profiles, known, skipping) ?? resampleFor(plan, layout, profiles, known));
   if (recount) {
     const pass = position.pass + 1;
     await place.store.write(recountAddress(job, pass), toJson(recount));

@@ -11,6 +11,7 @@ export interface Recount {
   readonly typed: readonly (readonly [string, ValueType])[];
   readonly numericLabel?: boolean;
   readonly dateOrder?: DateOrder;
+  readonly sampleRows?: number;
   readonly warnings: readonly string[];
 }
 

@@ -46,6 +46,8 @@ type Planned = Pick<TrainPlan, "capacity" | "batching" | "division">;
 
 /** Each shard repeats the work for every row, on arrays too long for the cache, and writes the sides. */
 const SHARD_ROW_WORK = 3;
+/** They travel in a pass's JSON, which ends at 512 MiB, and a tree may turn out deeper than planned. */
+const MOST_SIDES = 256 * MIB;
 const LOCAL_FAN_OUT_SECONDS = 0.0003;
 /** Another way has to save this share of the time, and so many seconds in all, to be worth its start. */
 const WORTHWHILE = { share: 0.15, seconds: 0.5 };
@@ -112,6 +114,9 @@ function misfit(capacity: Capacity, shape: WorkShape, { parallel, parts }: Way, 
       ? undefined
       : `One node's histogram needs ${mebibytes(nodeBytes)}, and a thread has room for ${mebibytes(most)}.`;
   }
+  const sides = (shape.levels * shape.trees * shape.rows) / 6;
+  if (sides > MOST_SIDES)
+    return `Between feature shards, the rows' sides in ${count(shape.trees, "tree")} need ${mebibytes(sides)}, and the limit is ${mebibytes(MOST_SIDES)}.`;
   const bytes = shape.rows * (shape.stateBytes + shape.codeBytes / parts) + (3 * nodeBytes) / parts;
   const most = isAsked ? room : residentBudget(capacity);
   return bytes <= most

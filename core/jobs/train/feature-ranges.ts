@@ -25,12 +25,13 @@ export function divideFeatures(
   classes: number,
 ): Division {
   const rows = layout.rows.data;
-  const { dense, entries, sparseBins } = storageOf(features);
+  const { dense, entries, sparseBins, widest } = storageOf(features);
   const shape = workShapeOf(plan, {
     ...{
       rows,
       classes,
       sparseBins,
+      widest,
       features: features.length,
       denseFeatures: dense.length,
       entriesPerRow: entries / rows,

@@ -89,6 +89,7 @@ export async function draftPlan(store: Store, engine: Engine, options: TrainJob)
       division: divisionOptions(options),
       batching: batchingOptions(options),
       expected,
+      fallback: initial && { features: initial.features.map(({ name }) => name) },
       data,
       validation,
       journal,

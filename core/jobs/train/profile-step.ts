@@ -11,6 +11,7 @@ import { readRows } from "../scan/read-rows.js";
 import { readPlan } from "../scan/scan-plan.js";
 import { within } from "../store.js";
 import type { Workplace } from "../workplace.js";
+import { sampleRows } from "./bin-sample.js";
 import { NO_RECOUNT, type Recount } from "./column-types.js";
 import { inlineWords, packWords, wordsAddress } from "./dictionary-step.js";
 import { FeatureProfiler, type StoredFeatures } from "./feature-profiler.js";
@@ -19,7 +20,6 @@ import { type LabelProfile, LabelProfiler } from "./label-profile.js";
 import { readLabels, readWeights, requireLabels } from "./labels.js";
 import type { TrainPlan } from "./plan.js";
 import { rolesOf } from "./roles.js";
-import { encodedBins } from "./settle-options.js";
 
 /** Stored with the attachments of its features. A last one has the sampled labels and their weights. */
 export interface Profile {
@@ -39,15 +39,6 @@ export async function readRecount(place: Workplace, job: string, { pass }: Posit
   return pass === 0 ? NO_RECOUNT : place.document(recountAddress(job, pass));
 }
 
-/** The features beyond which even the smallest sample fills its 128 MiB. */
-export const WIDE_TABLE = 2048;
-
-/** About 500 rows a bin, but no more than 128 MiB of values in all. A wide libsvm table has only its entries to sample. */
-function sampleSize(features: number, maxBins: number, entriesPerRow = features): number {
-  const cells = features > WIDE_TABLE ? Math.ceil(entriesPerRow) : features;
-  return Math.max(8192, Math.min(512 * Math.max(256, maxBins), Math.floor(2 ** 24 / cells)));
-}
-
 /** Profile: checks one partition's labels, counts its categories and samples its numbers. */
 export async function profileUnit(
   place: Workplace,
@@ -64,17 +55,12 @@ export async function profileUnit(
     ? namesInData(initial, plan, names).filter((_, at) => initial.features[at].type === "category")
     : [];
   const asText = new Set([...categorical, ...inherited, ...recount.text]);
-  const {
-    seed,
-    validationFraction,
-    objective,
-    binSampleRows = sampleSize(names.length, encodedBins(plan.learning), layout.entriesPerRow),
-  } = plan.learning;
+  const { seed, validationFraction, objective } = plan.learning;
   const sampled = drawRows(
     place.kernels,
     randomKey(seed, "binSample"),
     layout.partitions[unit],
-    Math.min(1, binSampleRows / layout.rows.data),
+    sampleRows(plan, layout, names.length, recount) / layout.rows.data,
   );
 
   const labels = new LabelProfiler(label, layout.partitions[unit].rows);

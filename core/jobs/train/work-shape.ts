@@ -14,6 +14,7 @@ export interface TableShape {
   readonly entriesPerRow: number;
   readonly denseBins: number;
   readonly sparseBins: number;
+  readonly widest?: number;
   /** 1 for a regression. */
   readonly classes: number;
 }
@@ -54,7 +55,11 @@ export function workShapeOf(plan: TrainPlan, table: TableShape): WorkShape | und
       stateBytes: 72,
     },
     // A forest's nodes have whole histograms of the features that they draw, sparse or not.
-    ...{ entries: share * entriesPerRow, denseBins: share * (table.denseBins + table.sparseBins), sparseBins: 0 },
+    ...{
+      entries: share * entriesPerRow,
+      denseBins: Math.max(table.widest ?? 0, share * (table.denseBins + table.sparseBins)),
+      sparseBins: 0,
+    },
     ...{
       levels: Math.min(levels, Math.ceil(1.5 * Math.log2(4 * mostNodes))),
       mostNodes,

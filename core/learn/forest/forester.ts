@@ -95,7 +95,7 @@ export class Forester {
     if (task === "finish") return { round, task, bundles: batches[0] };
     const routesFor = (served: readonly { tree: number }[]): ReturnType<typeof routeOf>[] => {
       const wanted = new Set(served.map(({ tree }) => tree));
-      return tops.map((top, tree) => (wanted.has(tree) ? routeOf(top) : []));
+      return tops.map((top, tree) => (wanted.has(tree) ? routeOf(top, task === "histograms") : []));
     };
     if (task === "move") return { round, task, bundles: batches[0], routes: routesFor(batches[0]) };
     const requests = this.frontier.nextBatch(waiting).flatMap((expansion) =>

@@ -1,4 +1,4 @@
-import type { FeatureRange } from "../../bins/features.js";
+import { type FeatureRange, storageOf } from "../../bins/features.js";
 import { mix } from "../../kernels/random.js";
 import type { Sequel } from "../frontier.js";
 import { featuresPerTree, isSearchedApart } from "../problem.js";
@@ -25,7 +25,8 @@ export interface TopTree {
   rootError: number;
 }
 
-const FURTHER_DRAWS = 64;
+/** A node without a split doubles its draws, by at least so many and within so many bytes. */
+const FURTHER = { draws: 64, bytes: 32 << 20 };
 
 export function startTop({ problem }: ForestKernels, number: number): TopTree {
   return { number, rootError: 0, nodes: [{ ...rootOf(problem, number), rows: 0, leaf: "", draw: 0 }] };
@@ -38,7 +39,12 @@ export function requestFor(
   node: number,
 ): Omit<HistogramRequest, "bytes"> {
   const { key, depth, draw: first = 0 } = top.nodes[node];
-  const end = first === 0 ? problem.settings.nodeFeatures : first + Math.max(FURTHER_DRAWS, first);
+  const { nodeFeatures } = problem.settings;
+  const fitting = Math.floor(
+    FURTHER.bytes / (8 * (problem.baseMargins.length + 2) * storageOf(problem.features).widest),
+  );
+  const end =
+    first + (first === 0 ? nodeFeatures : Math.max(nodeFeatures, Math.min(fitting, Math.max(FURTHER.draws, first))));
   return { tree, node, key, depth, rootError: top.rootError, first, end: Math.min(featuresPerTree(problem), end) };
 }
 
@@ -90,8 +96,11 @@ export function splitTop(
     : undefined;
 }
 
-export function routeOf({ nodes }: TopTree): Route {
-  return nodes.map(({ split }) => (split ? { split: { rule: split.rule, left: split.left } } : {}));
+/** Only shards need the `sides` of its rules. */
+export function routeOf({ nodes }: TopTree, keepsSides: boolean): Route {
+  return nodes.map(({ split }) =>
+    split ? { split: { rule: keepsSides ? split.rule : { ...split.rule, sides: undefined }, left: split.left } } : {},
+  );
 }
 
 /** The tree depth first, once its sub-trees have their places. */

@@ -33,6 +33,29 @@ test.each([
   expect((await scoreText(listed, table)).text).toBe((await scoreText(whole, asCsv(table, 40), { header: true })).text);
 });
 
+test("a wide table's cuts come from the same sample in any format, and more bins can be asked for", async () => {
+  const random = randomSource(1);
+  const lines = Array.from({ length: 8600 }, (_, row) => {
+    const x = random();
+    return `${(x * x).toFixed(4)} 1:${x.toFixed(5)} ${2 + (row % 2050)}:${1 + row}\n`;
+  });
+  const job = { label: "label", trees: 1, threads: 1 };
+  const [listed, whole] = [
+    await fit(lines.join(""), job),
+    await fit(asCsv(lines.join(""), 2051), { ...job, header: true }),
+  ];
+  expect(listed.text).toBe(whole.text);
+  const binsOf = ({ result }) => result.columns.find(({ name }) => name === "2").bins;
+  expect([binsOf(listed), binsOf(await fit(lines.join(""), { ...job, maxBins: 300 }))]).toEqual([4, 6]);
+});
+
+test("a model is continued on libsvm that lacks some of its features", async () => {
+  const options = { label: undefined, task: "regression", trees: 1, minLeafRows: 1, learningRate: 1, l2: 0 };
+  const first = await fit("0 1:1\n4 2:1\n", options);
+  const second = await fit("9 2:1 3:1\n5 2:1\n", { ...options, initialModel: first.output });
+  expect((await scoreText(second, "0 2:1 3:1\n0 2:1\n0 1:1\n")).predictions).toEqual([9, 5, 1]);
+});
+
 test("the reader of plain lines agrees with the parser of any line", () => {
   const value = fc.oneof(
     fc.double({ noNaN: true, noDefaultInfinity: true }).map(String),

@@ -104,6 +104,13 @@ test.each([
   audit((await fit(toCsv(rows), { ...TREE, weight: "w" })).json, rows);
 });
 
+test("an outlier among light and heavy rows is more than a tree can hold, and gets a warning", async () => {
+  const rows = randomRows(3, { weigh: (u) => (u < 0.5 ? 1e-4 : 1e4), label: (y, row) => (row < 5 ? 1e9 : y) });
+  expect((await fit(toCsv(rows), { ...TREE, weight: "w" })).result.warnings).toEqual([
+    expect.stringContaining("more than training can hold"),
+  ]);
+});
+
 test("auto-mpg gives boosted_trees' published tree", async (context) => {
   const { json } = await fit(publicData(context, "auto-mpg/train_data.txt"), {
     ...{ algorithm: "tree", label: undefined, maxDepth: 5, minGainFraction: 0.01, maxBins: 1000 },
