@@ -16,6 +16,8 @@ export type BinnedFeature = Sparsity &
 interface Sparsity {
   readonly usual?: number;
   readonly entries?: number;
+  /** Of a dense feature: the code that at least half of those cells have, if there is one. */
+  readonly common?: number;
 }
 
 /** The features from the first number up to the second. */

@@ -81,6 +81,13 @@ export function chooseStorage(
   const pays =
     division.storage !== "auto" || features.filter(suits).length >= Math.max(FEWEST_SPARSE, features.length / 2);
   return features.map((feature) =>
-    pays && suits(feature) ? feature : { ...feature, usual: undefined, entries: undefined },
+    pays && suits(feature)
+      ? feature
+      : {
+          ...feature,
+          usual: undefined,
+          entries: undefined,
+          common: 2 * (feature.entries ?? rows) <= rows ? feature.usual : undefined,
+        },
   );
 }

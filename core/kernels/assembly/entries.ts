@@ -1,4 +1,4 @@
-import { cellBytes, classes, codes, entries, gathered, spareEntries } from "./forest-rules";
+import { cellBytes, classes, codes, entries, spareEntries } from "./forest-rules";
 
 // A split is searched among entries in order of code. They are a histogram's filled cells or a node's sorted rows,
 // and the search cannot tell which. An entry is a row's two i64, then u32 rows, a u16 code and a u16 group.
@@ -25,7 +25,7 @@ export function endOfCode(entry: usize, end: usize): usize {
   return at;
 }
 
-function label(entry: usize, rows: u64, code: u32): void {
+export function label(entry: usize, rows: u64, code: u32): void {
   store<u64>(entry, rows | (u64(code * 0x10001) << 32), 16);
 }
 
@@ -65,7 +65,7 @@ const KEYS = memory.data(FEW_ROWS * 4 + 16, 16);
 const PLACES = memory.data(256 * 4, 16);
 
 /** Each row's place is the number of smaller keys, which SIMD counts without a branch. */
-function sortFew(count: u32): void {
+function sortFew(statistics: usize, count: u32): void {
   for (let i: u32 = 0; i < count; i++) store<u32>(i << 2, (u32(load<u16>(codes + (i << 1))) << 8) | i, KEYS);
   v128.store(count << 2, i32x4.splat(i32.MAX_VALUE), KEYS);
   for (let i: u32 = 0; i < count; i++) {
@@ -74,7 +74,7 @@ function sortFew(count: u32): void {
     let place: u32 = 0;
     for (let at: usize = 0; at < count << 2; at += 16)
       place += popcnt(i32x4.bitmask(i32x4.lt_s(v128.load(at, KEYS), own)));
-    v128.store(entries + place * ENTRY, v128.load(gathered + (i << 4)));
+    v128.store(entries + place * ENTRY, v128.load(statistics + (i << 4)));
     label(entries + place * ENTRY, 1, key >> 8);
   }
 }
@@ -100,14 +100,14 @@ function put(byte: u32, statistics: usize, code: u32): void {
   label(entry, 1, code);
 }
 
-/** Sorts the gathered rows by their gathered codes: a radix sort, a byte a pass. */
-export function entriesOfRows(count: u32, bins: u32): usize {
-  if (count <= FEW_ROWS) sortFew(count);
+/** Sorts rows, whose statistics are side by side, by their `codes`: a radix sort, a byte a pass. */
+export function entriesOfRows(statistics: usize, count: u32, bins: u32): usize {
+  if (count <= FEW_ROWS) sortFew(statistics, count);
   else {
     findPlaces(count, 0, bins > 256 ? spareEntries : entries);
     for (let i: u32 = 0; i < count; i++) {
       const code = u32(load<u16>(codes + (i << 1)));
-      put(code & 255, gathered + (i << 4), code);
+      put(code & 255, statistics + (i << 4), code);
     }
     if (bins > 256) {
       findPlaces(count, 1, entries);

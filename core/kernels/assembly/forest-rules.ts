@@ -44,6 +44,8 @@ export let codes: usize = 0;
 export let spareRows: usize = 0;
 export let stack: usize = 0;
 export let matches: usize = 0;
+export let picked: usize = 0;
+export let usualCell: usize = 0;
 
 export let cellBytes: usize = 0;
 /** A node's histogram starts with its own cell and, for a regression, the limbs of its sum of squares. */
@@ -111,13 +113,15 @@ export function setForest(fields: usize): void {
   spareRows = usize(next());
   stack = usize(next());
   matches = usize(next());
+  picked = usize(next());
+  usualCell = usize(next());
   ownFeatures(0, u32.MAX_VALUE);
   cellBytes = classes ? (classes + 1) << 3 : 24;
   headerBytes = cellBytes + (classes ? 0 : 68 * 8);
 }
 
-// The table has six doubles for each feature: its column, its bins, 1 for categories, its weight, where its first code
-// is in a row-major copy if there is one, and its usual code if it is sparse, or else -1.
+// The table has six doubles for each feature: its column, its bins, its flags, its weight, where its first code
+// is in a row-major copy if there is one, and the code that most rows have, or -1. The flags are 1 for categories and 2 for sparse.
 
 export function columnOf(feature: u32): usize {
   return usize(load<f64>(featureTable + feature * 48));
@@ -128,7 +132,7 @@ export function binsOf(feature: u32): u32 {
 }
 
 export function isCategory(feature: u32): bool {
-  return load<f64>(featureTable + feature * 48, 16) !== 0;
+  return (u32(load<f64>(featureTable + feature * 48, 16)) & 1) !== 0;
 }
 
 export function weightOf(feature: u32): f64 {
@@ -136,6 +140,10 @@ export function weightOf(feature: u32): f64 {
 }
 
 export function isSparse(feature: u32): bool {
+  return load<f64>(featureTable + feature * 48, 16) >= 2;
+}
+
+export function hasUsual(feature: u32): bool {
   return load<f64>(featureTable + feature * 48, 40) >= 0;
 }
 

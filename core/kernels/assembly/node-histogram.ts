@@ -3,14 +3,18 @@ import {
   binsOf,
   cellBytes,
   classes,
+  gathered,
+  hasUsual,
   headerBytes,
   isOwned,
-  isSparse,
   ownHeader,
+  picked,
   treeFeatures,
+  usualCell,
+  usualOf,
 } from "./forest-rules";
 import { nodeRows, openNode } from "./impurity";
-import { addCell, addSparse, addSquares, addToCells, gatherCodes, gatherNode } from "./node-rows";
+import { addCell, addSquares, addToCells, gatherCodes, gatherNode } from "./node-rows";
 import {
   bestCells,
   bestDraw,
@@ -24,6 +28,7 @@ import {
   undoDraws,
 } from "./node-search";
 import { goesLeft, markSet, subjectOf, writeLeaf, writeSplit } from "./records";
+import { matchUnusual, pickUnusual } from "./unusual-rows";
 
 // A node whose rows are spread over partitions. Its histogram is a header, and then the cells of draws `first` to `end`.
 
@@ -54,10 +59,14 @@ export function addNode(
   for (let draw: u32 = 0; draw < end; draw++) {
     const feature = drawFeature(key, draw);
     if (draw < first || !isOwned(feature)) continue;
-    if (isSparse(feature)) addSparse(list, count, feature, cells, true);
-    else {
+    if (hasUsual(feature)) {
+      const found = matchUnusual(list, count, feature);
+      pickUnusual(found);
+      addToCells(picked, found, cells);
+      addCell(cells + usualOf(feature) * cellBytes, usualCell);
+    } else {
       gatherCodes(list, count, feature);
-      addToCells(count, cells);
+      addToCells(gathered, count, cells);
     }
     cells += binsOf(feature) * cellBytes;
   }

@@ -1,19 +1,5 @@
 import { addExactly } from "./exact-sum";
-import {
-  binsOf,
-  cellBytes,
-  classes,
-  codes,
-  columnOf,
-  gathered,
-  matches,
-  ownHeader,
-  rowBytes,
-  rowMajorOf,
-  sparseBlock,
-  usualOf,
-} from "./forest-rules";
-import { matchEntries } from "./sparse-columns";
+import { binsOf, cellBytes, classes, codes, columnOf, gathered, rowBytes, rowMajorOf } from "./forest-rules";
 
 // A node's rows, gathered side by side: their statistics once, and then the codes of one feature after another.
 
@@ -73,11 +59,11 @@ export function gatherCodes(list: usize, count: u32, feature: u32): bool {
   return gatherOfWidth<u8>(list, count, first ? first : columnOf(feature), first ? rowBytes : 1);
 }
 
-/** Adds the gathered rows to the cells of their gathered codes. */
-export function addToCells(count: u32, cells: usize): void {
+/** Adds rows, whose statistics are side by side, to the cells of their `codes`. */
+export function addToCells(statistics: usize, count: u32, cells: usize): void {
   const stride = cellBytes;
   const end = codes + (count << 1);
-  let row = gathered;
+  let row = statistics;
   if (classes) {
     for (let at = codes; at < end; at += 2, row += 16) {
       const cell = cells + usize(load<u16>(at)) * stride;
@@ -97,27 +83,4 @@ export function addToCells(count: u32, cells: usize): void {
 export function addCell(target: usize, source: usize): void {
   for (let at: usize = 0; at < cellBytes; at += 8)
     store<i64>(target + at, load<i64>(target + at) + load<i64>(source + at));
-}
-
-function addRow(cell: usize, row: usize, sign: i64): void {
-  const weight = cell + (classes ? load<u32>(row) << 3 : 8);
-  if (!classes) store<i64>(cell, load<i64>(cell) + sign * load<i64>(row));
-  store<i64>(weight, load<i64>(weight) + sign * load<i64>(row, 8));
-  store<i64>(cell + cellBytes - 8, load<i64>(cell + cellBytes - 8) + sign);
-}
-
-/**
- * The same for a sparse feature, whose usual code gets the rows' sum in `ownHeader` less their entries. Unless it has
- * to `always`, it does nothing for rows without any. Returns whether it added them.
- */
-export function addSparse(list: usize, count: u32, feature: u32, cells: usize, always: bool): bool {
-  const found = matchEntries(sparseBlock, feature, list, count, matches);
-  if (found === 0 && !always) return false;
-  const usual = cells + usualOf(feature) * cellBytes;
-  addCell(usual, ownHeader);
-  for (let at = matches; at < matches + (found << 3); at += 8) {
-    addRow(cells + load<u32>(at, 4) * cellBytes, gathered + (load<u32>(at) << 4), 1);
-    addRow(usual, gathered + (load<u32>(at) << 4), -1);
-  }
-  return true;
 }

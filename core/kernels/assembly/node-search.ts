@@ -7,9 +7,10 @@ import {
   cellBytes,
   classes,
   featureOrder,
+  gathered,
+  hasUsual,
   isGini,
   isOwned,
-  isSparse,
   maxDepth,
   minGain,
   minGainFraction,
@@ -19,13 +20,17 @@ import {
   nodeFeatures,
   ownCells,
   ownHeader,
+  picked,
   treeFeatures,
+  usualCell,
+  usualOf,
   weightOf,
   weightUnit,
 } from "./forest-rules";
 import { nodeError, nodeRows, nodeWeight, present } from "./impurity";
-import { addSparse, addSquares, addToCells, gatherCodes } from "./node-rows";
+import { addCell, addSquares, addToCells, gatherCodes } from "./node-rows";
 import { mix } from "./random";
+import { insertUsual, matchUnusual, pickUnusual } from "./unusual-rows";
 
 // The open node's split. It is found in a histogram that the lanes built, or among the node's own rows.
 
@@ -73,11 +78,17 @@ function noise(): f64 {
 /** A histogram pays for every bin and for each class of a filled one, and a sort about twelve times for a row. */
 function entriesOfNode(list: usize, feature: u32): usize {
   const bins = binsOf(feature);
-  if (isSparse(feature))
-    return addSparse(list, nodeRows, feature, ownCells, false) ? entriesOfCells(ownCells, bins, true) : 0;
-  if (!gatherCodes(list, nodeRows, feature)) return 0;
-  if (u64(bins + min(bins, nodeRows) * max<u32>(classes, 2)) > 12 * u64(nodeRows)) return entriesOfRows(nodeRows, bins);
-  addToCells(nodeRows, ownCells);
+  const isPicked = hasUsual(feature);
+  const count = isPicked ? matchUnusual(list, nodeRows, feature) : nodeRows * u32(gatherCodes(list, nodeRows, feature));
+  if (count === 0) return 0;
+  if (isPicked) pickUnusual(count);
+  const statistics = isPicked ? picked : gathered;
+  if (u64(bins + min(bins, count) * max<u32>(classes, 2)) > 12 * u64(count)) {
+    const end = entriesOfRows(statistics, count, bins);
+    return isPicked ? insertUsual(end, usualOf(feature)) : end;
+  }
+  addToCells(statistics, count, ownCells);
+  if (isPicked) addCell(ownCells + usualOf(feature) * cellBytes, usualCell);
   return entriesOfCells(ownCells, bins, true);
 }
 

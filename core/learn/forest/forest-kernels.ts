@@ -16,7 +16,7 @@ export interface Reach {
 export const NO_ROWS: Reach = { rows: 0, columns: {}, sparse: 0 };
 
 /** Beside two copies of its codes: a row's statistics and list, what `use` lends for it, and its share of the tree. */
-export const GROWING_BYTES_PER_ROW = 96;
+export const GROWING_BYTES_PER_ROW = 112;
 
 const FEATURE_DOUBLES = 6;
 
@@ -26,7 +26,14 @@ const featureTableOf = keptFor((kernels, { features, featureWeights }: Problem) 
   const table = kernels.f64(address, FEATURE_DOUBLES * features.length);
   for (const [at, feature] of features.entries())
     table.set(
-      [0, binsOf(feature), Number(feature.type === "category"), featureWeights?.[at] ?? 1, 0, feature.usual ?? -1],
+      [
+        0,
+        binsOf(feature),
+        Number(feature.type === "category") + (feature.usual === undefined ? 0 : 2),
+        featureWeights?.[at] ?? 1,
+        0,
+        feature.usual ?? feature.common ?? -1,
+      ],
       FEATURE_DOUBLES * at,
     );
   kernels.u32(address + table.byteLength, features.length).set(storageOf(features).all);
@@ -66,7 +73,7 @@ export class ForestKernels {
   use<Result>(tree: number, { rows, columns, sparse, rowMajor }: Reach, work: () => Result): Result {
     const { kernels, problem, classes, widest } = this;
     const { features, baseMargins, settings } = problem;
-    const { all, dense, widestSparse } = storageOf(features);
+    const { all, dense } = storageOf(features);
     const isSampled = featuresPerTree(problem) < all.length;
     const cellBytes = 8 * (Math.max(2, classes) + 1);
     const entryBytes = 24 * (Math.min(rows || problem.rows, (widest * cellBytes) / 8) + 2);
@@ -74,8 +81,8 @@ export class ForestKernels {
       priors: 8 * baseMargins.length,
       classSlots: 40 * (classes + 1),
       ownHeader: cellBytes + 8 * 68,
-      // `entriesOfNode` builds no histogram of a dense feature with more than 160 i64 a row.
-      ownCells: Math.max(Math.min(widest * cellBytes, 1280 * rows), rows && widestSparse * cellBytes),
+      // `entriesOfNode` builds no histogram of more than 160 i64 a row.
+      ownCells: Math.min(widest * cellBytes, 1280 * rows),
       sides: widest,
       groups: 36 * widest,
       bestRecord: this.recordBytes,
@@ -85,7 +92,9 @@ export class ForestKernels {
       codes: 2 * rows,
       spareRows: 4 * rows,
       stack: 20 * (Math.min(rows, settings.maxDepth ?? rows) + 2),
-      matches: sparse && 8 * (rows + 1),
+      matches: 8 * (rows + 1),
+      picked: 16 * rows,
+      usualCell: cellBytes,
     };
     // From one row in sixteen down, a cache line of a column serves only a few of them.
     const rules = [...this.rules, sparse, rowMajor?.rowBytes ?? 0, Math.floor(rows / 16)];
