@@ -98,7 +98,7 @@ test("thousands of categories are cut as in the order of their means, also if mo
     (code) => (code % 50 ? code % 3 : 1000 + code),
     (code) => (code === 9 ? 1e5 : (code * 31) % 997),
   ]) {
-    const cells = Array.from({ length: 3000 }, (_, code) => (code ? [meanOf(code), 1, 1] : [0, 0, 0]));
+    const cells = Array.from({ length: 3000 }, (_, code) => (code ? [meanOf(code), 2 ** 20, 1] : [0, 0, 0]));
     const inOrder = [cells[0], ...cells.slice(1).sort(([a], [b]) => a - b)];
     expect(search("category", cells).gain).toBe(search("number", inOrder).gain);
   }
