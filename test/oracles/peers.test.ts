@@ -65,8 +65,11 @@ beforeAll(async () => {
     const options = { trees: 4, learningRate: 0.3, maxDepth: 3, minLeafRows: 1, weight: "w", ...given };
     const y = LABELS[peer.labels];
     const { json } = await fit(csv({ ...X, w: WEIGHTS, y }), options);
-    const columns = json.features.map((feature) => Float64Array.from(X[feature.name], (value) => value ?? Number.NaN));
-    margins[name] = { base: json.baseMargins[0], ours: [...new Predictor(json).margins(columns, ROWS)] };
+    const values = Float64Array.from(
+      json.features.flatMap(({ name }) => X[name]),
+      (value) => value ?? Number.NaN,
+    );
+    margins[name] = { base: json.baseMargins[0], ours: [...new Predictor(json).margins({ rows: ROWS, values })] };
     jobs.push({
       ...peer,
       y,
