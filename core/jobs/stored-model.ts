@@ -9,7 +9,7 @@ import { readModelText } from "./model-folder.js";
 import { readAhead } from "./read-ahead.js";
 import type { Store } from "./store.js";
 
-/** The first parts stay in memory up to this size. The others are read again for each use. */
+/** A forest up to this size stays in memory. The parts of a larger one are read again for each use. */
 const KEPT_BYTES = 48 * MIB;
 
 export const besideModel = (address: string, name: string): string =>
@@ -19,14 +19,17 @@ export const besideModel = (address: string, name: string): string =>
 export class StoredModel {
   private partReader: PartReader | undefined;
   private readonly kept = new Map<number, Uint8Array>();
-  private keptBytes = 0;
   private readonly checked = new Set<number>();
+  private readonly isSmall: boolean;
 
   constructor(
     private readonly store: Store,
     readonly file: ModelFile,
     readonly address: string,
-  ) {}
+  ) {
+    this.isSmall =
+      (file.parts?.files ?? []).flatMap(({ trees }) => trees).reduce((sum, { bytes }) => sum + bytes, 0) <= KEPT_BYTES;
+  }
 
   /** From its folder or its own address. All its parts must be there. */
   static async open(store: Store, model: string): Promise<StoredModel & { readonly text: string }> {
@@ -62,8 +65,7 @@ export class StoredModel {
     if (!this.checked.has(position)) {
       reader.check(position, bytes);
       this.checked.add(position);
-      this.keptBytes += bytes.length;
-      if (this.keptBytes <= KEPT_BYTES) this.kept.set(position, bytes);
+      if (this.isSmall) this.kept.set(position, bytes);
     }
     return reader.treesOf(position, bytes);
   }

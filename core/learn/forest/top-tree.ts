@@ -9,6 +9,7 @@ import { bytesWithin, type TopProposal } from "./node-histograms.js";
 
 /** Plain data. Records are in base64. */
 interface TopNode extends Stump {
+  readonly parent?: number;
   rows: number;
   leaf: string;
   /** While it waits for a histogram: the first draw of a feature that has not been searched. */
@@ -76,14 +77,14 @@ export function splitTop(
   [node.leaf, node.rows] = [own.record, own.rows];
   if (position === 0) top.rootError = proposal.rootError;
   if (node.draw !== undefined)
-    return { nodes: [position], bytes: histogramBytes(forest, top, [position]), subtracts: false };
+    return { nodes: [position], bytes: histogramBytes(forest, top, [position]), subtracts: false, parent: node.parent };
   if (!proposal.split) return undefined;
 
   const left = nodes.length;
   node.split = { ...proposal.split, left };
   for (const [side, { record, rows, maySplit }] of children.entries()) {
     const future = !maySplit ? {} : rows <= subtreeRows ? { handed: true as const } : { draw: 0 };
-    nodes.push({ key: mix(node.key, side), depth: node.depth + 1, rows, leaf: record, ...future });
+    nodes.push({ key: mix(node.key, side), depth: node.depth + 1, parent: position, rows, leaf: record, ...future });
   }
   const bySize = nodes[left].rows <= nodes[left + 1].rows ? [left, left + 1] : [left + 1, left];
   const subtracts =

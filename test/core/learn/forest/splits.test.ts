@@ -177,6 +177,19 @@ test("a node whose drawn features are constant goes on drawing, so that trees gr
   expect((await fit(table, { ...options, subtreeRows: 0 })).text).toBe(text);
 });
 
+test("with maxLeaves, a node stops drawing further features once a split above it is taken back", async () => {
+  const random = randomSource(2);
+  const column = (share) => Array.from({ length: 200 }, () => Number(random() < share));
+  const table = csv({
+    ...Object.fromEntries(Array.from({ length: 12 }, (_, at) => [`f${at}`, column(at < 4 ? 0.5 : 0.01)])),
+    y: column(0.5),
+  });
+  const options = { algorithm: "forest", trees: 60, nodeFeatures: 1, maxLeaves: 6, threads: 1 };
+  const { json, text } = await fit(table, options);
+  expect(Math.max(...json.trees.map((tree) => leavesOf(tree).length))).toBe(6);
+  expect((await fit(table, { ...options, histogramMemory: 1e-6 })).text).toBe(text);
+});
+
 test.each([TREE, PLAIN, { ...PLAIN, l1: 1e-9 }])(
   "with nodeQuantiles each node cuts at its own rows' quantiles: %j",
   async (kind) => {
