@@ -181,13 +181,13 @@ test("with maxLeaves, a node stops drawing further features once a split above i
   const random = randomSource(2);
   const column = (share) => Array.from({ length: 200 }, () => Number(random() < share));
   const table = csv({
-    ...Object.fromEntries(Array.from({ length: 12 }, (_, at) => [`f${at}`, column(at < 4 ? 0.5 : 0.01)])),
+    ...Object.fromEntries(Array.from({ length: 12 }, (_, at) => [`f${at}`, column(at < 6 ? 0.5 : 0)])),
     y: column(0.5),
   });
-  const options = { algorithm: "forest", trees: 60, nodeFeatures: 1, maxLeaves: 6, threads: 1 };
+  const options = { algorithm: "forest", trees: 300, nodeFeatures: 1, maxLeaves: 12, threads: 1 };
   const { json, text } = await fit(table, options);
-  expect(Math.max(...json.trees.map((tree) => leavesOf(tree).length))).toBe(6);
-  expect((await fit(table, { ...options, histogramMemory: 1e-6 })).text).toBe(text);
+  expect(Math.max(...json.trees.map((tree) => leavesOf(tree).length))).toBe(12);
+  expect((await fit(table, { ...options, treeBatch: 7 })).text).toBe(text);
 });
 
 test.each([TREE, PLAIN, { ...PLAIN, l1: 1e-9 }])(
