@@ -1,9 +1,12 @@
 export type { Estimate } from "./core/jobs/estimate/estimate.js";
 export type { ExportResult } from "./core/jobs/export.js";
-export type { EstimateOptions, ExportOptions, ScoreOptions, TrainOptions } from "./core/jobs/options.js";
+export type { ExportOptions } from "./core/jobs/export-options.js";
+export type { EstimateOptions, TrainOptions } from "./core/jobs/options.js";
 export type { ScoreResult } from "./core/jobs/score/commit.js";
+export type { ScoreOptions } from "./core/jobs/score/score-options.js";
 export type { TrainResult } from "./core/jobs/train/publish.js";
 export * from "./core/model/index.js";
 export type { RemoteModel, RemoteModelOptions } from "./platform/cloud/predict.js";
-export { connectModel, estimate, exportModel, loadModel, score, train } from "./platform/jobs.js";
+export { estimate, score, train } from "./platform/jobs.js";
+export { connectModel, exportModel, loadModel } from "./platform/models.js";
 export type { Progress, RunOptions } from "./platform/progress.js";

@@ -2,13 +2,15 @@
 import { Command, CommanderError } from "commander";
 import type { ZodObject } from "zod";
 import { PACKAGE_VERSION } from "../core/code-version.generated.js";
-import { count, InputError } from "../core/errors.js";
-import { estimateSchema, exportSchema, scoreSchema, trainSchema } from "../core/jobs/options.js";
-import { estimate, exportModel, inspect, score, train } from "../platform/jobs.js";
+import { InputError } from "../core/errors.js";
+import { estimateSchema, trainSchema } from "../core/jobs/options.js";
+import { scoreSchema } from "../core/jobs/score/score-options.js";
+import { estimate, score, train } from "../platform/jobs.js";
 import { addFlags } from "./flags.js";
-import { DEFAULT_STACK, Interrupted, print, runCommand } from "./run-command.js";
+import { addModelCommands } from "./model-commands.js";
+import { DEFAULT_STACK, Interrupted, runCommand } from "./run-command.js";
 import { addStackCommands } from "./stack-commands.js";
-import { estimateSummary, modelSummary, scoringSummary, trainingSummary } from "./summaries.js";
+import { estimateSummary, scoringSummary, trainingSummary } from "./summaries.js";
 import { printable } from "./terminal.js";
 
 const BAD_INPUT = 2;
@@ -45,18 +47,7 @@ jobCommand(
   estimateSchema,
   "s3://bucket/train/ --label income --trees 35",
 ).action((data, flags) => runCommand(estimate, data, flags, estimateSummary));
-program
-  .command("inspect")
-  .description("Show a model's schema, its features' importance and the sizes of its trees.")
-  .requiredOption("--model <text>", "A model's folder, or its model.json.")
-  .option("--json", "Print the result as JSON.")
-  .action(async (flags) => print(flags, await inspect(flags.model), modelSummary));
-addFlags(program.command("export").description("Draw a model's trees, with names, rows and values."), exportSchema)
-  .option("--json", "Print the result as JSON.")
-  .addHelpText("after", "\nExample:\n  fanwood export --model models/income --format dot --tree 0 --output tree.dot")
-  .action(async ({ json, ...options }) =>
-    print({ json }, await exportModel(options), ({ trees, output }) => `Drew ${count(trees, "tree")} into ${output}`),
-  );
+addModelCommands(program);
 addStackCommands(program);
 
 program.parseAsync().catch((error: Error) => {

@@ -4,7 +4,6 @@ import type { DialectSummary } from "../core/jobs/scan/layout.js";
 import type { ScoreResult } from "../core/jobs/score/commit.js";
 import type { TrainResult } from "../core/jobs/train/publish.js";
 import { formatDollars } from "../core/jobs/usage.js";
-import type { ModelDescription } from "../core/model/describe.js";
 import type { Check } from "../platform/cloud/doctor.js";
 import type { ExecutionStatus } from "../platform/cloud/operate.js";
 import { metricTexts, shortNumber } from "./terminal.js";
@@ -117,40 +116,4 @@ export function statusSummary(statuses: readonly ExecutionStatus[]): string {
 
 export function checksSummary(checks: readonly Check[]): string {
   return checks.map(({ name, ok, detail }) => `${ok ? "ok  " : "FAIL"}  ${name.padEnd(11)}  ${detail}`).join("\n");
-}
-
-export function modelSummary({
-  algorithm,
-  task,
-  objective,
-  label,
-  classes,
-  trees,
-  nodes,
-  leaves,
-  depth,
-  features,
-}: ModelDescription): string {
-  const spread = ({ least, mean, most }: typeof depth): string => `${least} to ${most}, ${mean.toFixed(1)} on average`;
-  const table = [
-    ["Feature", "Type", "Splits", "Mean gain", "Total gain"],
-    ...features.map(({ name, type, categories, splits, meanGain, totalGain }) => [
-      name,
-      categories === undefined ? type : count(categories, "category", "categories"),
-      String(splits),
-      shortNumber(meanGain),
-      shortNumber(totalGain),
-    ]),
-  ];
-  const widths = table[0].map((_, column) => table.reduce((most, row) => Math.max(most, row[column].length), 0));
-  return [
-    `Predicts: ${quote(label)}, by ${task}${classes ? ` into ${quoteList(classes)}` : ""} (${algorithm}, ${objective})`,
-    `Trees:    ${count(trees, "tree")} of ${count(nodes, "node")} in all`,
-    `Leaves:   ${spread(leaves)}`,
-    `Depth:    ${spread(depth)}`,
-    "",
-    ...table.map((row) =>
-      row.map((cell, column) => (column < 2 ? cell.padEnd(widths[column]) : cell.padStart(widths[column]))).join("  "),
-    ),
-  ].join("\n");
 }

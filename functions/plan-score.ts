@@ -1,7 +1,8 @@
 import { type Cursor, reduce, unplanned } from "../core/jobs/cursor.js";
-import { parseOptions, scoreSchema } from "../core/jobs/options.js";
+import { parseOptions } from "../core/jobs/options.js";
 import { findArrival, jobFor, outputFor } from "../core/jobs/score/arrivals.js";
 import { planScoring } from "../core/jobs/score/plan.js";
+import { scoreSchema } from "../core/jobs/score/score-options.js";
 import { checkAddresses } from "./addresses.js";
 import type { CallContext, Environment } from "./environment.js";
 import { runStep } from "./metering.js";

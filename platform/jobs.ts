@@ -3,34 +3,25 @@ import { resultAddress } from "../core/jobs/cursor.js";
 import { fromJson, keyOf } from "../core/jobs/envelope.js";
 import { type Estimate, estimateTraining } from "../core/jobs/estimate/estimate.js";
 import { sketchTable } from "../core/jobs/estimate/sketch.js";
-import { type ExportResult, exportModel as exportStored } from "../core/jobs/export.js";
 import {
   type EstimateOptions,
-  type ExportOptions,
   estimateSchema,
-  exportSchema,
   INPUT_OPTIONS,
   parseOptions,
-  type ScoreOptions,
-  scoreSchema,
   type TrainJob,
   type TrainOptions,
   trainSchema,
 } from "../core/jobs/options.js";
 import type { ScoreResult } from "../core/jobs/score/commit.js";
 import { planScoring, scoresFile } from "../core/jobs/score/plan.js";
+import { type ScoreOptions, scoreSchema } from "../core/jobs/score/score-options.js";
 import { within } from "../core/jobs/store.js";
-import { StoredModel } from "../core/jobs/stored-model.js";
 import { draftPlan, startTraining } from "../core/jobs/train/plan.js";
 import type { TrainResult } from "../core/jobs/train/publish.js";
 import { Workplace } from "../core/jobs/workplace.js";
-import { describeModel, type ModelDescription } from "../core/model/describe.js";
-import { Model } from "../core/model/model.js";
-import { partNames } from "../core/model/parts.js";
 import { isFolder, toAddress } from "./address.js";
 import { withStore } from "./any-store.js";
 import { cloudEngine, DEFAULT_LANES, type LaneSettings } from "./cloud/lanes.js";
-import type { RemoteModel, RemoteModelOptions } from "./cloud/predict.js";
 import { runLocally } from "./local-runner.js";
 import type { RunOptions } from "./progress.js";
 import { WorkFolder } from "./work-folder.js";
@@ -103,34 +94,6 @@ export async function score(options: ScoreOptions, run: RunOptions = {}): Promis
       return fromJson<ScoreResult>(await store.read(resultAddress(done.job)));
     }),
   );
-}
-
-/** Loads and checks a model from its folder or its `model.json`, on disk or in S3. It holds all of a forest's parts. */
-export async function loadModel(model: string): Promise<Model> {
-  return withStore(async (store) => {
-    const stored = await StoredModel.open(store, toAddress(model));
-    const parts: Record<string, Uint8Array> = {};
-    for (const name of partNames(stored.file)) parts[name] = await stored.readPart(name);
-    return new Model(stored.file, { source: stored.address, parts });
-  });
-}
-
-/** What `describe` of the loaded model gives, without reading a forest's parts. */
-export function inspect(model: string): Promise<ModelDescription> {
-  return withStore(async (store) => describeModel((await StoredModel.open(store, toAddress(model))).file));
-}
-
-/** Draws a model's trees into a file. */
-export async function exportModel(options: ExportOptions): Promise<ExportResult> {
-  const job = parseOptions(exportSchema, options);
-  return withStore((store) =>
-    exportStored(store, { ...job, model: toAddress(job.model), output: toAddress(job.output) }),
-  );
-}
-
-/** A model under the stack's models prefix, which scores rows through the Predict function. */
-export async function connectModel(name: string, options: RemoteModelOptions = {}): Promise<RemoteModel> {
-  return (await import("./cloud/predict.js")).remoteModel(name, options);
 }
 
 /** What a training job would use and cost in the cloud, from the first megabyte of its data. With `stack`, on that stack's lanes. */

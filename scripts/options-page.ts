@@ -1,5 +1,7 @@
 import type { ZodObject } from "zod";
-import { accepts, describeOptions, exportSchema, flagOf, scoreSchema, trainSchema } from "../core/jobs/options.js";
+import { exportSchema } from "../core/jobs/export-options.js";
+import { accepts, describeOptions, flagOf, trainSchema } from "../core/jobs/options.js";
+import { scoreSchema } from "../core/jobs/score/score-options.js";
 
 function section(title: string, schema: ZodObject): string {
   const rows = describeOptions(schema).map(([name, rule]) => {

@@ -2,7 +2,7 @@ import { count, InputError } from "../errors.js";
 import { Drawing, type DrawnTree } from "../model/drawing.js";
 import { treeCount } from "../model/format.js";
 import { unpackTree } from "../model/packed-tree.js";
-import type { ExportJob } from "./options.js";
+import type { ExportJob } from "./export-options.js";
 import type { Store } from "./store.js";
 import { StoredModel } from "./stored-model.js";
 

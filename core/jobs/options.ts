@@ -2,10 +2,9 @@ import * as z from "zod";
 import { InputError } from "../errors.js";
 import { suggest } from "../suggest.js";
 import { FORMATS } from "../table/dialect.js";
-import { OUTPUT_FORMATS } from "../table/output-table.js";
 import { learningShape, names, whole } from "./learning-options.js";
 
-const text = z.string().min(1);
+export const text = z.string().min(1);
 const autoOr = (amount: z.ZodNumber): z.ZodDefault<z.ZodUnion<readonly [z.ZodLiteral<"auto">, z.ZodNumber]>> =>
   z.union([z.literal("auto"), amount]).default("auto");
 
@@ -16,7 +15,7 @@ const columnShape = {
   ignore: names.describe("Columns to leave out."),
 };
 
-const readingShape = {
+export const readingShape = {
   format: z.enum(FORMATS).optional().describe("The files' format, if not the one that their content shows."),
   delimiter: text.max(64).optional().describe("Any string, or tab. Comma, tab, semicolon and bar are detected."),
   quoting: z.boolean().optional().describe("false makes quotes plain text."),
@@ -36,7 +35,7 @@ const readingShape = {
   badRows: z.enum(["fail", "skip"]).default("fail").describe("skip leaves bad rows out, and counts and lists them."),
 };
 
-const executionShape = {
+export const executionShape = {
   partitions: autoOr(whole(1, 1_000_000)).describe("How many parts the rows are divided into."),
   threads: autoOr(whole(1, 256)).describe("Threads in this process, or in each lane."),
   memory: autoOr(whole(1, 2 ** 30)).describe("The memory budget in MiB, of this process or of each lane."),
@@ -92,42 +91,12 @@ export const estimateSchema = trainSchema.extend({
   laneMemory: whole(1024, 10240).optional().describe("Each lane's MiB. The default is 3008, or the deployed stack's."),
 });
 
-export const scoreSchema = z.strictObject({
-  data: trainSchema.shape.data,
-  model: text.describe("A model's folder, or its model.json."),
-  output: text.describe("The file for the scores, or a folder for scores.csv."),
-  keep: names.describe("Columns to copy in front of the scores."),
-  outputFormat: z
-    .enum(OUTPUT_FORMATS)
-    .optional()
-    .describe("By default the one that the output's name ends in, or csv."),
-  escapeFormulas: z.boolean().default(true).describe("Puts an apostrophe before cells that a spreadsheet would run."),
-  ...readingShape,
-  ...executionShape,
-});
-
-export const exportSchema = z.strictObject({
-  model: scoreSchema.shape.model,
-  format: z.enum(["text", "dot"]).describe("Indented text, or Graphviz's DOT."),
-  output: text.describe("The file to write."),
-  tree: whole(0, 2 ** 31)
-    .optional()
-    .describe("Only this tree, counted from 0."),
-  maxDepth: whole(0, 2 ** 31)
-    .optional()
-    .describe("Nothing below this depth."),
-});
-
 /** The options of a training job that name something to read. */
 export const INPUT_OPTIONS = ["data", "validation", "headerFile", "featureWeightsFile", "initialModel"] as const;
 
 export type TrainOptions = z.input<typeof trainSchema>;
 export type TrainJob = z.output<typeof trainSchema>;
 export type EstimateOptions = z.input<typeof estimateSchema>;
-export type ScoreOptions = z.input<typeof scoreSchema>;
-export type ScoreJob = z.output<typeof scoreSchema>;
-export type ExportOptions = z.input<typeof exportSchema>;
-export type ExportJob = z.output<typeof exportSchema>;
 export type DivisionOptions = Pick<TrainJob, keyof typeof divisionShape>;
 export type BatchingOptions = Pick<TrainJob, keyof typeof batchingShape>;
 export type ExecutionOptions = Pick<TrainJob, keyof typeof executionShape>;

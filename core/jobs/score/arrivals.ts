@@ -2,9 +2,10 @@ import { InputError } from "../../errors.js";
 import { formatOfName } from "../../table/output-table.js";
 import type { Cursor } from "../cursor.js";
 import { fromJson, toText } from "../envelope.js";
-import { parseOptions, type ScoreJob, scoreSchema } from "../options.js";
+import { parseOptions } from "../options.js";
 import { isDataName } from "../scan/inputs.js";
 import { type Entry, readIfPresent, type Store, within } from "../store.js";
+import { type ScoreJob, scoreSchema } from "./score-options.js";
 
 /** Folders of the data bucket, each ending in a slash. */
 export interface ScoringPrefixes {

@@ -5,7 +5,7 @@ import { formatOfName, type OutputColumn, type OutputTable } from "../../table/o
 import { capacityFor, type Engine } from "../capacity.js";
 import type { Cursor } from "../cursor.js";
 import { keyOf, sha256, toJson } from "../envelope.js";
-import { readingOptions, type ScoreJob } from "../options.js";
+import { readingOptions } from "../options.js";
 import { type ReadingFile, readReadingFile } from "../reading-file.js";
 import { folderColumns, listInputs } from "../scan/inputs.js";
 import { distinctHeaders, type Layout } from "../scan/layout.js";
@@ -13,6 +13,7 @@ import { resolveReading } from "../scan/reading-options.js";
 import { planAddress, planScan, type ScanPlan, startIndex } from "../scan/scan-plan.js";
 import { type Store, within } from "../store.js";
 import { StoredModel } from "../stored-model.js";
+import type { ScoreJob } from "./score-options.js";
 
 export interface ScorePlan extends ScanPlan {
   readonly kind: "score";
@@ -44,7 +45,7 @@ function columnsFor({ classes }: ModelFile, keep: readonly string[]): OutputColu
 }
 
 /** What the training data says about files that do not say it themselves. */
-function expectations(
+export function expectations(
   model: ModelFile,
   trained: ReadingFile | undefined,
   given: readonly string[] | undefined,

@@ -1,0 +1,19 @@
+import * as z from "zod";
+import { whole } from "./learning-options.js";
+import { text } from "./options.js";
+import { scoreSchema } from "./score/score-options.js";
+
+export const exportSchema = z.strictObject({
+  model: scoreSchema.shape.model,
+  format: z.enum(["text", "dot"]).describe("Indented text, or Graphviz's DOT."),
+  output: text.describe("The file to write."),
+  tree: whole(0, 2 ** 31)
+    .optional()
+    .describe("Only this tree, counted from 0."),
+  maxDepth: whole(0, 2 ** 31)
+    .optional()
+    .describe("Nothing below this depth."),
+});
+
+export type ExportOptions = z.input<typeof exportSchema>;
+export type ExportJob = z.output<typeof exportSchema>;

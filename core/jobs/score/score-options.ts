@@ -1,0 +1,21 @@
+import * as z from "zod";
+import { OUTPUT_FORMATS } from "../../table/output-table.js";
+import { names } from "../learning-options.js";
+import { executionShape, readingShape, text, trainSchema } from "../options.js";
+
+export const scoreSchema = z.strictObject({
+  data: trainSchema.shape.data,
+  model: text.describe("A model's folder, or its model.json."),
+  output: text.describe("The file for the scores, or a folder for scores.csv."),
+  keep: names.describe("Columns to copy in front of the scores."),
+  outputFormat: z
+    .enum(OUTPUT_FORMATS)
+    .optional()
+    .describe("By default the one that the output's name ends in, or csv."),
+  escapeFormulas: z.boolean().default(true).describe("Puts an apostrophe before cells that a spreadsheet would run."),
+  ...readingShape,
+  ...executionShape,
+});
+
+export type ScoreOptions = z.input<typeof scoreSchema>;
+export type ScoreJob = z.output<typeof scoreSchema>;
