@@ -1,6 +1,15 @@
 // No generator has state: every random choice is a hash of the seed, its purpose, and what it is about.
 
-const PURPOSES = { binSample: 1, rowSample: 2, featureSample: 3, nodeFeatureSample: 4, validationFraction: 5 } as const;
+const PURPOSES = {
+  binSample: 1,
+  rowSample: 2,
+  featureSample: 3,
+  nodeFeatureSample: 4,
+  validationFraction: 5,
+  scoreSample: 6,
+  sample: 7,
+  split: 8,
+} as const;
 
 /** MurmurHash3's finalizer over a key and one more whole number. */
 export function mix(key: number, value: number): number {
