@@ -33,15 +33,15 @@ function requireGrant(
   );
 }
 
-export function checkAddresses(
-  settings: StackSettings,
-  inputs: Record<string, string | undefined>,
-  output: string,
-): void {
-  for (const [option, address] of Object.entries(inputs))
+type Named = readonly (readonly [option: string, address: string | undefined])[];
+
+export function checkAddresses(settings: StackSettings, inputs: Named, outputs: Named): void {
+  for (const [option, address] of inputs)
     if (address !== undefined) requireGrant(settings, option, address, "readBuckets");
-  requireGrant(settings, "output", output, "writeBuckets");
   const watched = `s3://${settings.dataBucket}/${settings.prefixes.score}`;
-  if (`${output}/`.startsWith(watched))
-    throw new InputError(`Option output must not be under ${watched}, where every new file is scored.`);
+  for (const [option, address = ""] of outputs) {
+    requireGrant(settings, option, address, "writeBuckets");
+    if (`${address}/`.startsWith(watched))
+      throw new InputError(`Option ${option} must not be under ${watched}, where every new file is scored.`);
+  }
 }

@@ -1,8 +1,7 @@
 import { type Cursor, reduce, unplanned } from "../core/jobs/cursor.js";
-import { parseOptions } from "../core/jobs/options.js";
 import { findArrival, jobFor, outputFor } from "../core/jobs/score/arrivals.js";
 import { planScoring } from "../core/jobs/score/plan.js";
-import { scoreSchema } from "../core/jobs/score/score-options.js";
+import { addressesIn, parseRequest, planRequest, READ_OPTIONS, WRITE_OPTIONS } from "../core/jobs/table-jobs.js";
 import { checkAddresses } from "./addresses.js";
 import type { CallContext, Environment } from "./environment.js";
 import { runStep } from "./metering.js";
@@ -13,14 +12,12 @@ interface ObjectCreated {
   readonly detail?: { readonly object?: { readonly key?: string; readonly etag?: string } };
 }
 
-async function planRequest({ engine, place, settings }: Environment, input: unknown, from: Cursor): Promise<Cursor> {
-  const options = parseOptions(scoreSchema, input);
-  checkAddresses(
-    settings,
-    { data: options.data, model: options.model, headerFile: options.headerFile },
-    options.output,
-  );
-  return planScoring(place.store, engine, options, from);
+async function planInput({ engine, place, settings }: Environment, input: unknown, from: Cursor): Promise<Cursor> {
+  const isObject = typeof input === "object" && input !== null && !Array.isArray(input);
+  const { command = "score", ...options } = isObject ? (input as { command?: unknown }) : {};
+  const request = parseRequest(command, isObject ? options : input);
+  checkAddresses(settings, addressesIn(request, READ_OPTIONS), addressesIn(request, WRITE_OPTIONS));
+  return planRequest(place, engine, request, from);
 }
 
 async function planArrival({ engine, place, settings }: Environment, event: PlanEvent, from: Cursor): Promise<Cursor> {
@@ -43,12 +40,12 @@ async function planArrival({ engine, place, settings }: Environment, event: Plan
   );
 }
 
-/** Score's first state. The input is a job's options, or S3's event about a new object. */
+/** Score's first state. The input is a job's options, with a `command` unless that is score, or S3's event about a new object. */
 export function planScore(environment: Environment, event: PlanEvent, context: CallContext): Promise<Cursor> {
   const isEvent = (event.input as ObjectCreated | null)?.source === "aws.s3";
   return runStep(environment, context, "Plan", unplanned(earlierCursor(event)), (state) =>
     reduce(state, (from) =>
-      isEvent ? planArrival(environment, event, from) : planRequest(environment, event.input, from),
+      isEvent ? planArrival(environment, event, from) : planInput(environment, event.input, from),
     ),
   );
 }

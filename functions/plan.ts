@@ -22,7 +22,11 @@ export function earlierCursor({ input, state }: PlanEvent): Cursor | undefined {
 async function planTraining({ engine, place, settings }: Environment, input: unknown, from: Cursor): Promise<Cursor> {
   const options = parseOptions(trainSchema, input);
   const { output, maxCost } = options;
-  checkAddresses(settings, Object.fromEntries(INPUT_OPTIONS.map((name) => [name, options[name]])), output);
+  checkAddresses(
+    settings,
+    INPUT_OPTIONS.map((name) => [name, options[name]]),
+    [["output", output]],
+  );
   const draft = await draftPlan(place.store, engine, options);
   if (maxCost !== undefined) {
     const { dollars } = estimateTraining(draft.plan, await sketchTable(place, draft.plan), settings);

@@ -2,7 +2,7 @@ import { type Call, type Cursor, reduce } from "../core/jobs/cursor.js";
 import { continueChild, startChild } from "../core/jobs/history.js";
 import { locate as locateRows } from "../core/jobs/locate-step.js";
 import { settleArrival } from "../core/jobs/score/arrivals.js";
-import { commit as commitScores } from "../core/jobs/score/commit.js";
+import { reduceTableJob } from "../core/jobs/table-jobs.js";
 import { chooseBins as chooseAllBins } from "../core/jobs/train/choose-bins.js";
 import { publish as publishModel } from "../core/jobs/train/publish.js";
 import { findPosition, pickSplits as pickLevelSplits } from "../core/jobs/train/reducer.js";
@@ -40,7 +40,7 @@ export const pickSplits: Handler = (environment, state, context) =>
 
 const settled = (cursor: Cursor, { store }: Workplace): Cursor | Promise<Cursor> =>
   cursor.arrival ? settleArrival(store, cursor, cursor.arrival) : cursor;
-const commitStep = reducer("Commit", commitScores, (cursor, place) =>
+const commitStep = reducer("Commit", reduceTableJob, (cursor, place) =>
   cursor.next === "Done" ? settled(cursor, place) : cursor,
 );
 const reportError = reducer("ReportError", async (_place, cursor) => cursor, settled);

@@ -30,6 +30,10 @@ export class AnyStore implements Store {
     return (await this.storeOf(address)).remove(address);
   }
 
+  async resolve(address: string): Promise<string> {
+    return isS3(address) ? address : this.folders.resolve(address);
+  }
+
   async multipart(address: string): Promise<Multipart | undefined> {
     return (await this.storeOf(address)).multipart?.(address);
   }

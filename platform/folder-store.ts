@@ -106,6 +106,10 @@ export class FolderStore implements Store {
     }
   }
 
+  resolve(address: string): Promise<string> {
+    return realpath(address).catch(() => address);
+  }
+
   async remove(address: string): Promise<void> {
     await rm(address, { force: true });
   }

@@ -8,8 +8,8 @@ import { type Call, type Cursor, type FanOut, reduce, unplanned } from "../core/
 import { Lane } from "../core/jobs/lane.js";
 import { locate } from "../core/jobs/locate-step.js";
 import { readPlan } from "../core/jobs/scan/scan-plan.js";
-import { commit } from "../core/jobs/score/commit.js";
 import { type Store, within } from "../core/jobs/store.js";
+import { reduceTableJob } from "../core/jobs/table-jobs.js";
 import { ThreadWorker } from "../core/jobs/thread-worker.js";
 import { chooseBins } from "../core/jobs/train/choose-bins.js";
 import type { TrainPlan } from "../core/jobs/train/plan.js";
@@ -32,7 +32,7 @@ const REDUCERS: Record<
   Profile: chooseBins,
   Encode: findPosition,
   Evaluate: publish,
-  Predict: commit,
+  Predict: reduceTableJob,
 };
 
 /** How long the calling thread works before it lets timers, signals and the caller's own code run. */

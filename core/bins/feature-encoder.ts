@@ -1,9 +1,9 @@
 import type { Address } from "../kernels/exports.js";
 import type { Kernels } from "../kernels/kernels.js";
-import type { Batch, Entries } from "../table/batch.js";
-import { entryRoutes } from "../table/entry-routes.js";
+import type { Batch, Codes, Entries } from "../table/batch.js";
+import { entryRoutes, type Routes } from "../table/entry-routes.js";
 import { categoryReader, readValues } from "../table/read-column.js";
-import { type BinnedFeature, codeBytesOf, codeOf, storageOf } from "./features.js";
+import { type BinnedFeature, binsOf, codeBytesOf, codeOf, storageOf } from "./features.js";
 import type { BinnedPartition } from "./partition.js";
 import { SparseBuilder } from "./sparse-columns.js";
 
@@ -57,14 +57,21 @@ export class PartitionEncoder {
       const feature = features[at];
       return feature.type === "number" && (feature.usual === undefined || feature.usual === codeOf(feature.cuts, 0));
     });
+    let recoded: Routes | undefined;
     return {
       screen(batch) {
+        if (batch.codes) return;
         for (const at of routes(batch).byColumn) {
           const { name, type } = features[at];
           if (type !== "category") readValues(batch, columns[at], name, type);
         }
       },
       encode: (batch, firstRow) => {
+        if (batch.codes) {
+          recoded ??= this.routeCodes(batch.codes, columns);
+          this.copyCodes(batch.codes, recoded, columns, firstRow);
+          return;
+        }
         const { byColumn, featureAt } = routes(batch);
         if (batch.entries) this.encodeEntries(batch.entries, featureAt, firstRow);
         for (const feature of byColumn) this.encodeColumn(batch, columns[feature], feature, firstRow);
@@ -96,6 +103,43 @@ export class PartitionEncoder {
         for (let row = 0; row < codes.length; row++)
           if (codes[row] !== feature.usual) this.sparse.add(at, firstRow + row, codes[row]);
       });
+  }
+
+  /** A column that is sparse on both sides, at the same code, is copied by its entries. */
+  private routeCodes(codes: Codes, columns: readonly number[]): Routes {
+    const featureAt = new Int32Array(columns.reduce((most, column) => Math.max(most, column + 1), 0)).fill(-1);
+    const byColumn: number[] = [];
+    for (const [at, { usual }] of this.features.entries()) {
+      if (usual !== undefined && usual === codes.usual(columns[at])) featureAt[columns[at]] = at;
+      else byColumn.push(at);
+    }
+    return { featureAt, byColumn };
+  }
+
+  /** Encoded data has a code for every category. Those that are too rare to have one here become missing. */
+  private copyCodes(codes: Codes, { featureAt, byColumn }: Routes, columns: readonly number[], firstRow: number): void {
+    const { features } = this;
+    const add = (at: number, row: number, stored: number): void => {
+      const code = stored < binsOf(features[at]) ? stored : 0;
+      if (code !== features[at].usual) this.sparse.add(at, firstRow + row, code);
+    };
+    codes.eachEntry((column, row, code) => featureAt[column] >= 0 && add(featureAt[column], row, code));
+    for (const at of byColumn) {
+      const [feature, stored] = [features[at], codes.whole(columns[at])];
+      if (feature.usual !== undefined) {
+        for (let row = 0; row < stored.length; row++) if (stored[row] !== feature.usual) add(at, row, stored[row]);
+        continue;
+      }
+      const [own, bins] = [
+        this.codesOf(at, this.partition.columns[at] + firstRow * codeBytesOf(feature), stored.length),
+        binsOf(feature),
+      ];
+      own.set(
+        feature.type === "category" && bins <= feature.categories.length
+          ? stored.map((code) => (code < bins ? code : 0))
+          : stored,
+      );
+    }
   }
 
   private encodeEntries({ starts, columns, values }: Entries, featureAt: Int32Array, firstRow: number): void {

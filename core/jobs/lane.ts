@@ -9,6 +9,7 @@ import { readLayout } from "./scan/layout.js";
 import { readPlan } from "./scan/scan-plan.js";
 import { packSections } from "./sections.js";
 import { IMMUTABLE, MissingObject } from "./store.js";
+import { tableJobOf } from "./table-jobs.js";
 import type { Reply, Request, ThreadWorker, UnitStep } from "./thread-worker.js";
 import { dictionaryUnits } from "./train/dictionary-step.js";
 import {
@@ -121,7 +122,8 @@ export class Lane {
     const { place } = this.own;
     const plan = await readPlan(place, job);
     let total = plan.units.length;
-    if (step !== "Index") {
+    if (step === "Predict") total = await (await tableJobOf(place, job)).units(place, job, position);
+    else if (step !== "Index") {
       const layout = await readLayout(place, job);
       total =
         step === "Dictionary"

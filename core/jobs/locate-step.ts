@@ -6,8 +6,8 @@ import { patienceFor, readingSeconds } from "./pace.js";
 import { layoutAddress, textBytes } from "./scan/layout.js";
 import { locateRows } from "./scan/locate.js";
 import { checkPartitionSize, workingBytesPerRow, workingColumns } from "./scan/partitioning.js";
-import { readPlan } from "./scan/scan-plan.js";
-import { checkScoredTable, type ScorePlan } from "./score/plan.js";
+import { readPlan, type ScanPlan } from "./scan/scan-plan.js";
+import { tableJobOf } from "./table-jobs.js";
 import type { TrainPlan } from "./train/plan.js";
 import { checkTable } from "./train/roles.js";
 import type { Workplace } from "./workplace.js";
@@ -16,12 +16,16 @@ const NAMED_FILES = 5;
 
 /** Locate: fixes the partitions, and checks that the table has what the job needs. */
 export async function locate(place: Workplace, cursor: Cursor): Promise<Cursor> {
-  const plan = await readPlan<TrainPlan | ScorePlan>(place, cursor.job);
+  const plan = await readPlan<TrainPlan | (ScanPlan & { kind: "score" | "evaluate" | "copy" | "encode" })>(
+    place,
+    cursor.job,
+  );
   const layout = await locateRows(place, cursor.job);
+  let { position } = cursor;
   if (plan.kind === "train") checkTable(plan, layout);
-  else checkScoredTable(plan, layout);
+  else position = (await tableJobOf(place, cursor.job)).start(plan, layout);
   const bytesPerRow =
-    plan.kind === "train"
+    plan.kind === "train" || plan.kind === "encode"
       ? workingBytesPerRow(workingColumns(layout.dialects[0].columns.length, layout.entriesPerRow), 1)
       : 0;
   for (const partition of layout.partitions) checkPartitionSize(plan, partition, bytesPerRow);
@@ -33,6 +37,7 @@ export async function locate(place: Workplace, cursor: Cursor): Promise<Cursor> 
   return {
     ...cursor,
     next: plan.kind === "train" ? "Profile" : "Predict",
+    position,
     lanes,
     // Encode takes as long as Profile, and keeps this. Scoring also walks the trees.
     patience: patienceFor(

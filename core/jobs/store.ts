@@ -42,6 +42,8 @@ export interface Store {
   read(address: string, options?: ReadOptions): Promise<Uint8Array>;
   write(address: string, content: Content, options?: WriteOptions): Promise<void>;
   remove(address: string): Promise<void>;
+  /** The one name of an object that links may give several. */
+  resolve?(address: string): Promise<string>;
   /** Where an address allows it. */
   multipart?(address: string): Promise<Multipart | undefined>;
 }

@@ -4,9 +4,9 @@ import { type AnyPass, resultBytes } from "../learn/trainer.js";
 import { type Position, type Report, reportOf } from "./cursor.js";
 import { readAhead } from "./read-ahead.js";
 import { indexAddress, indexUnit } from "./scan/index-step.js";
-import { predictUnit, scoredAddress } from "./score/predict-step.js";
 import { readSection } from "./sections.js";
 import type { Store } from "./store.js";
+import { tableJobOf } from "./table-jobs.js";
 import { BoostingWorker } from "./train/boosting-worker.js";
 import { dictionaryAddress, dictionaryUnit } from "./train/dictionary-step.js";
 import { encodeUnit, partitionAddress } from "./train/encode-step.js";
@@ -39,12 +39,11 @@ export interface Reply {
   readonly results?: readonly PassResult[];
 }
 
-/** A unit of work is done once its object exists. `make` returns that object's bytes. */
+/** A unit of work is done once its object exists. `work` returns that object's bytes. */
 const STORED_STEPS = {
-  Index: { address: indexAddress, make: indexUnit },
-  Profile: { address: profileAddress, make: profileUnit },
-  Dictionary: { address: dictionaryAddress, make: dictionaryUnit },
-  Predict: { address: scoredAddress, make: predictUnit },
+  Index: { address: indexAddress, work: indexUnit },
+  Profile: { address: profileAddress, work: profileUnit },
+  Dictionary: { address: dictionaryAddress, work: dictionaryUnit },
 };
 
 /** What runs on each thread of a lane, the calling one included. */
@@ -77,10 +76,12 @@ export class ThreadWorker {
   /** Returns false if the unit was done already. */
   private async work(step: UnitStep, job: string, unit: number, position: Position): Promise<boolean> {
     const { place } = this;
-    const address = step === "Encode" ? partitionAddress(job, unit) : STORED_STEPS[step].address(job, unit, position);
+    const stored =
+      step === "Encode" ? undefined : step === "Predict" ? await tableJobOf(place, job) : STORED_STEPS[step];
+    const address = (stored?.address ?? partitionAddress)(job, unit, position);
     if (await place.store.stat(address)) return false;
-    if (step === "Encode") await this.partitions.adopt(job, unit, await encodeUnit(place, job, unit));
-    else await place.store.write(address, await STORED_STEPS[step].make(place, job, unit, position));
+    if (stored) await place.store.write(address, await stored.work(place, job, unit, position));
+    else await this.partitions.adopt(job, unit, await encodeUnit(place, job, unit));
     return true;
   }
 

@@ -26,6 +26,15 @@ export interface Entries {
   readonly values: Float64Array;
 }
 
+/** Bin codes, by the table's columns. */
+export interface Codes {
+  /** The code that a sparse column has wherever it has no entry. */
+  usual(column: number): number | undefined;
+  whole(column: number): Uint8Array | Uint16Array;
+  /** Visits the sparse columns' entries. Those of each column are in order of row. */
+  eachEntry(visit: (column: number, row: number, code: number) => void): void;
+}
+
 /**
  * Some consecutive rows of a file, whatever its format. Arrays are views of the reader's buffers, and last
  * until the next call of the same method.
@@ -36,6 +45,10 @@ export interface Batch {
   readonly faults: readonly Fault[];
   /** All batches of a file have them, or none has. */
   readonly entries?: Entries;
+  /** Of encoded data, whose features have no cells. */
+  readonly codes?: Codes;
+  /** In libsvm: what follows a row's label on its line. */
+  afterLabel?(row: number): string;
   /** A row's file and line, for messages. */
   place(row: number): string;
   /** The cells that are plainly numbers. The `others` are NaN. */

@@ -50,6 +50,8 @@ export interface Dialect extends Partial<Syntax>, Omit<ValueStyle, "missing"> {
   readonly columns: readonly string[];
   /** Further columns, from `key=value` folders. */
   readonly folderColumns?: readonly string[];
+  /** Of encoded data, which has the dialect of the table that it came from: the name of its manifest in the job. */
+  readonly encoded?: string;
   /** libsvm: the index of each column after the label, where that is not its name. */
   readonly indices?: readonly string[];
   /** Whether a record with nothing in its cells is a row of missing values, or only padding. */

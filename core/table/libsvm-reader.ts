@@ -22,6 +22,9 @@ class LineReader {
   isRecord = false;
   /** Of the line that was read. */
   line: number;
+  /** Where that starts and ends. */
+  start = 0;
+  end = 0;
   private at = 0;
   private readonly text: Buffer;
 
@@ -44,6 +47,8 @@ class LineReader {
       for (end = start; end < text.length && text[end] !== 0x0a && text[end] !== 0x0d; ) end++;
       this.readAny(text.subarray(start, end));
     }
+    this.start = start;
+    this.end = end;
     this.at = end + (text[end] === 0x0d && text[end + 1] === 0x0a ? 2 : 1);
     return true;
   }
@@ -154,10 +159,14 @@ function columnReader({ starts, columns, values }: Entries): (column: number) =>
   };
 }
 
-function withEntries(batch: Batch, entries: Entries): Batch {
+function withEntries(batch: Batch, entries: Entries | undefined, lineOf: (row: number) => string): Batch {
   const slice = (start: number, end: number): Batch =>
-    withEntries(batch.slice(start, end), { ...entries, starts: entries.starts.subarray(start, end + 1) });
-  return { ...batch, entries, slice };
+    withEntries(
+      batch.slice(start, end),
+      entries && { ...entries, starts: entries.starts.subarray(start, end + 1) },
+      (row) => lineOf(start + row),
+    );
+  return { ...batch, entries, slice, afterLabel: (row) => lineOf(row).replace(/^\s*[^\s:#]+(?![^\s#])/, "") };
 }
 
 export function readLibsvm(text: Uint8Array, dialect: Dialect, origin: Origin, visit: (batch: Batch) => void): void {
@@ -169,7 +178,7 @@ export function readLibsvm(text: Uint8Array, dialect: Dialect, origin: Origin, v
   const capacity = isListed ? BATCH_ROWS : Math.max(16, Math.min(BATCH_ROWS, Math.floor(BATCH_CELLS / width)));
   for (let more = true; more; ) {
     const [labels, lines, faults, starts]: [Value[], number[], Fault[], number[]] = [[], [], [], [0]];
-    const [columns, values]: number[][] = [[], []];
+    const [columns, values, bounds]: number[][] = [[], [], []];
     while (lines.length < capacity && columns.length < BATCH_CELLS) {
       more = reader.next();
       if (!more) break;
@@ -183,6 +192,7 @@ export function readLibsvm(text: Uint8Array, dialect: Dialect, origin: Origin, v
       }
       labels.push(reader.label);
       lines.push(reader.line);
+      bounds.push(reader.start, reader.end);
       starts.push(columns.length);
     }
     if (lines.length === 0) return;
@@ -208,6 +218,7 @@ export function readLibsvm(text: Uint8Array, dialect: Dialect, origin: Origin, v
       missing.length > 0
         ? entries.values.map((value) => (missing.includes(value) ? Number.NaN : value))
         : entries.values;
-    visit(isListed ? withEntries(batch, { ...entries, values: read }) : batch);
+    const lineOf = (row: number): string => origin.decode(text.subarray(bounds[2 * row], bounds[2 * row + 1])) ?? "";
+    visit(withEntries(batch, isListed ? { ...entries, values: read } : undefined, lineOf));
   }
 }

@@ -3,7 +3,9 @@ export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
 
 export interface OutputColumn {
   readonly name: string;
-  readonly type: "text" | "number";
+  readonly type: "text" | "number" | "boolean";
+  /** Whether a cell may be null. */
+  readonly optional?: boolean;
 }
 
 export interface OutputTable {

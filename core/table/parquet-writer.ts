@@ -8,8 +8,9 @@ const MAGIC_BYTES = 4;
 
 /** Each stretch is a row group. Its note is its metadata, whose offsets the closing moves to where it has landed. */
 export function parquetWriter(columns: readonly OutputColumn[]): TableWriter {
-  const leaves = columns.map(({ name, type }): SchemaElement => {
-    const repetition_type = "REQUIRED";
+  const leaves = columns.map(({ name, type, optional }): SchemaElement => {
+    const repetition_type = optional ? "OPTIONAL" : "REQUIRED";
+    if (type === "boolean") return { name, type: "BOOLEAN", repetition_type };
     return type === "number"
       ? { name, type: "DOUBLE", repetition_type }
       : { name, type: "BYTE_ARRAY", converted_type: "UTF8", repetition_type };

@@ -12,7 +12,7 @@ export function delimitedCell(text: string): string {
   return /[",;\t\r\n]|^\s|\s$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-function lineWriter(
+export function lineWriter(
   opening: string,
   cell: (value: string | number, column: number) => string,
   separator: string,

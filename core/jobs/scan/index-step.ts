@@ -145,7 +145,8 @@ async function indexText(
 }
 
 async function indexSpan(place: Workplace, job: string, plan: ScanPlan, span: Span): Promise<IndexedSpan[]> {
-  const { address, size, version, set } = plan.files[span.file];
+  const { address, size, version, set, encodedPart } = plan.files[span.file];
+  if (encodedPart !== undefined) return [];
   // A small file is read once.
   const open = (source: Source): Promise<ByteSource> =>
     openSource(place.store, address, source, source.size <= readBudget(plan.capacity) ? source.size : 2 * HEAD_BYTES);

@@ -6,6 +6,8 @@ export type DataSet = "data" | "validation";
 
 export interface InputFile extends Entry {
   readonly set: DataSet;
+  /** Its position among the partitions of encoded data. */
+  readonly encodedPart?: number;
   /** The columns that its `key=value` folders give it. */
   readonly folders?: readonly (readonly [name: string, cell: string])[];
 }

@@ -53,11 +53,18 @@ export function textBytes({ partitions }: Layout): number {
 }
 
 /** The first file of each dialect in a set, with its columns. */
-export function distinctHeaders(layout: Layout, set: DataSet): { file: string; columns: readonly string[] }[] {
+export function distinctHeaders(
+  layout: Layout,
+  set: DataSet,
+): { file: string; columns: readonly string[]; format: Dialect["format"] }[] {
   const firsts = new Map<number, string>();
   for (const file of layout.files)
     if (file.set === set && !firsts.has(file.dialect)) firsts.set(file.dialect, file.name);
-  return Array.from(firsts, ([dialect, file]) => ({ file, columns: allColumns(layout.dialects[dialect]) }));
+  return Array.from(firsts, ([dialect, file]) => ({
+    file,
+    columns: allColumns(layout.dialects[dialect]),
+    format: layout.dialects[dialect].format,
+  }));
 }
 
 /** How some files were read, for people. */
@@ -73,6 +80,8 @@ export type DialectSummary = Pick<
   | "dateOrder"
   | "folderColumns"
 > & {
+  /** Whether they are encoded data. The rest is then about the table that was encoded. */
+  readonly encoded?: boolean;
   readonly files: number;
   readonly firstFile: string;
   /** Columns without a name, such as an index. */
@@ -107,6 +116,7 @@ export function describeDialects({ dialects, files }: Layout, dateOrderOfAll?: D
       dateOrder,
       folderColumns,
       unnamedColumns,
+      encoded: dialects[file.dialect].encoded === undefined ? undefined : true,
     };
     const { files: earlier = 0, firstFile = file.name } = summaries.get(JSON.stringify(form)) ?? {};
     summaries.set(JSON.stringify(form), { ...form, files: earlier + 1, firstFile });

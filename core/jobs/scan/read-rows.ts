@@ -6,6 +6,8 @@ import { cellDecoder } from "../../table/encoding.js";
 import type { DateOrder, ValueStyle } from "../../table/style.js";
 import { readText } from "../../table/text-formats.js";
 import { withConstants } from "../../table/value-batch.js";
+import { readManifestCopy } from "../encoded/manifest.js";
+import { EncodedReader } from "../encoded/reader.js";
 import { readAhead } from "../read-ahead.js";
 import type { Workplace } from "../workplace.js";
 import { failOnFault, goodRows, noSkippedRows, type SkippedRows } from "./bad-rows.js";
@@ -26,7 +28,7 @@ export interface RowReading {
   /** For files that do not show their own. */
   readonly dateOrder?: DateOrder;
   /** Looks up the columns that it needs in a file. A columnar file reads no others. */
-  open(index: ColumnIndex): FileVisitor;
+  open(index: ColumnIndex, dialect: Dialect): FileVisitor;
 }
 
 async function readParquet(
@@ -47,6 +49,13 @@ async function readParquet(
   await parquet.read(piece.line - 1, piece.line - 1 + piece.rows, wanted, style, visit);
 }
 
+function encodedReader(place: Workplace, job: string, copy: string): Promise<EncodedReader> {
+  return place.remember(
+    `${job} reader of ${copy}`,
+    async () => new EncodedReader(await readManifestCopy(place, job, copy)),
+  );
+}
+
 /** Reads a partition's rows in order, and yields after each piece so that its output can be passed on. */
 export async function* readPieces(
   place: Workplace,
@@ -59,11 +68,14 @@ export async function* readPieces(
   const { files, dialects, partitions } = await readLayout(place, job);
   const loads = readAhead(partitions[unit].pieces, 3, async (piece) => {
     const file = files[piece.file];
-    const isText = dialects[file.dialect].format !== "parquet";
+    const { format, encoded } = dialects[file.dialect];
     return {
       piece,
       file,
-      text: isText ? await readSource(place.store, file.source, piece.start, piece.end) : undefined,
+      text:
+        format !== "parquet" || encoded
+          ? await readSource(place.store, file.source, piece.start, piece.end)
+          : undefined,
     };
   });
   let first = 0;
@@ -77,7 +89,7 @@ export async function* readPieces(
         dialect,
         index,
         style: { decimalMark, pointIsDoubtful, dateOrder, missing },
-        visitor: reading.open(index),
+        visitor: reading.open(index, dialect),
       };
     }
     const { index, style, visitor } = opened;
@@ -91,7 +103,9 @@ export async function* readPieces(
       else for (const good of goodRows(batch, visitor.screen, skipped)) visitor.visit(good.batch, first + good.first);
       first += batch.rows;
     };
-    if (text)
+    if (text && dialect.encoded)
+      (await encodedReader(place, job, dialect.encoded)).read(text, file.name, piece.line, visit);
+    else if (text)
       readText(
         place.kernels,
         text,

@@ -16,7 +16,7 @@ const DELIMITER_NAMES: Record<string, string> = {
   space: " ",
 };
 
-async function readSmallFile(store: Store, address: string, kind: string): Promise<string> {
+export async function readSmallFile(store: Store, address: string, kind: string): Promise<string> {
   const entry = await store.stat(address);
   if (!entry) throw new InputError(`The ${kind} ${address} does not exist.`);
   if (entry.size > 16 * MIB) throw new InputError(`The ${kind} ${address} is beyond the limit of 16 MiB.`);

@@ -1,3 +1,4 @@
+import { InputError } from "../../errors.js";
 import type { Dialect, ReadingOptions } from "../../table/dialect.js";
 import type { Expectation } from "../../table/find-dialect.js";
 import { busyLanes, type Capacity, MIB, readBudget } from "../capacity.js";
@@ -43,6 +44,13 @@ export function planScan(
   inputs: readonly { files: readonly InputFile[]; skipped: readonly string[] }[],
 ): Omit<ScanPlan, "reading" | "expected"> {
   const files = inputs.flatMap((input) => input.files);
+  const stray = files.find(
+    ({ address, encodedPart }) => encodedPart === undefined && /\/[0-9a-f]{24}\.codes$/.test(address),
+  );
+  if (stray)
+    throw new InputError(
+      `${stray.address} is encoded data, which only \`train\` reads, from the folder of its encoding.json.`,
+    );
   const overhead = capacity.remote ? COST_OF_A_FILE : 0;
   const total = files.reduce((sum, file) => sum + file.size + overhead, 0);
   const even = Math.ceil(total / (capacity.lanes * capacity.threads));

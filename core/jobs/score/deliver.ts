@@ -1,6 +1,8 @@
-import type { Cursor } from "../cursor.js";
+import { readBudget } from "../capacity.js";
+import type { Call, Cursor } from "../cursor.js";
 import { fromJson, keyOf, toJson } from "../envelope.js";
 import { readAhead } from "../read-ahead.js";
+import type { ScanPlan } from "../scan/scan-plan.js";
 import { ranges } from "../scan/source.js";
 import { type Store, type WriteOptions, within } from "../store.js";
 
@@ -72,4 +74,28 @@ export async function deliver(
   if (options) await multipart.finish(id, receipts, options);
   else await multipart.abandon(id);
   return options !== undefined;
+}
+
+export interface Output {
+  readonly address: string;
+  readonly sections: readonly Section[];
+}
+
+/** Writes files one after another. If time runs out, returns the cursor to go on from, whose pass counts those that are there. */
+export async function deliverAll(
+  store: Store,
+  from: Cursor,
+  { capacity }: ScanPlan,
+  outputs: readonly Output[],
+  { deadline }: Call,
+): Promise<Cursor | undefined> {
+  for (let { pass } = from.position, { draft } = from; pass < outputs.length; pass++, draft = undefined) {
+    const again: Cursor = { ...from, next: "Predict", lanes: [], position: { ...from.position, pass }, draft };
+    if (pass > from.position.pass && Date.now() > deadline) return again;
+    const { address: output, sections } = outputs[pass];
+    const delivery = { sections, readBytes: readBudget(capacity), deadline, condition: async () => ({}) };
+    const outcome = await deliver(store, { ...again, output }, delivery);
+    if (typeof outcome === "object") return { ...again, draft: outcome };
+  }
+  return undefined;
 }

@@ -1,12 +1,13 @@
+import type { ColumnBins } from "../../bins/column-bins.js";
 import { chooseCuts } from "../../bins/cuts.js";
 import type { Dictionary } from "../../bins/dictionary.js";
-import { type BinnedFeature, codeOf, valueBinsFor } from "../../bins/features.js";
+import { type BinnedFeature, valueBinsFor } from "../../bins/features.js";
 import type { Kernels } from "../../kernels/kernels.js";
 import { WIDE_TABLE } from "./bin-sample.js";
 import type { ColumnProfile } from "./column-profile.js";
 import { typeOf } from "./column-types.js";
 import type { TrainPlan } from "./plan.js";
-import { encodedBins, minCategoryRowsOf } from "./settle-options.js";
+import { encodedBins } from "./settle-options.js";
 
 export interface ProfiledColumn {
   readonly profile: ColumnProfile;
@@ -28,42 +29,31 @@ function sorted(kernels: Kernels, values: Float64Array): Float64Array {
   });
 }
 
-/** A column's bins. It is marked as sparse, at its commonest code of those that are counted, until `chooseStorage` decides. */
 export function binColumn(
   kernels: Kernels,
   { profile, sample, dictionary }: ProfiledColumn,
   { learning }: TrainPlan,
-  table: { readonly rows: number; readonly features: number },
+  features: number,
   earlier?: BinnedFeature["type"],
-): BinnedFeature {
+): ColumnBins {
   const { name, smallest, largest } = profile;
   // A column without any value has no type of its own.
   const type = (profile.count("word") === 0 && smallest > largest ? earlier : undefined) ?? typeOf(profile);
-  const storage = (missing: number, code: number, cells: number): { usual: number; entries: number } =>
-    missing >= cells ? { usual: 0, entries: table.rows - missing } : { usual: code, entries: table.rows - cells };
   if (type === "category") {
-    const words = dictionary?.toJSON().words ?? [];
-    const common = words.filter(([, cells]) => cells >= minCategoryRowsOf(learning));
-    const coded = words.length > 255 ? common : words;
-    const missing = coded.reduce((rest, [, cells]) => rest - cells, table.rows);
-    return {
-      name,
-      type,
-      categories: words.map(([word]) => word),
-      coded: coded.length,
-      ...storage(missing, 1, coded[0]?.[1] ?? 0),
-    };
+    const { distinct = 0, words = [] } = dictionary?.toJSON() ?? {};
+    const [categories, counts] = [words.map(([word]) => word), words.map(([, cells]) => cells)];
+    return { name, type, missing: profile.count("missing"), distinct, categories, counts };
   }
   // With the extremes, a rare flag gets its cut even if the sample missed it.
   const extremes = smallest <= largest ? [smallest, largest] : [];
   const values = new Float64Array(sample.length + extremes.length);
   values.set(sample);
   values.set(extremes, sample.length);
-  const isCoarse = table.features > WIDE_TABLE && encodedBins(learning) <= 256;
+  const isCoarse = features > WIDE_TABLE && encodedBins(learning) <= 256;
   const fewest = isCoarse ? 3 + Math.ceil(sample.length / CELLS_PER_BIN) : Number.POSITIVE_INFINITY;
   const bins = Math.min(valueBinsFor(encodedBins(learning)), fewest);
   const cuts = chooseCuts(sorted(kernels, values), bins, learning.binning, profile.sampledZeros);
-  return { name, type, cuts, ...storage(profile.count("missing", "placeholder"), codeOf(cuts, 0), profile.zeros) };
+  return { name, type, missing: profile.count("missing", "placeholder"), zeros: profile.zeros, cuts };
 }
 
 /** A forest reads a deep node's codes much faster from dense columns, so it takes rarer entries for sparse ones to pay. */

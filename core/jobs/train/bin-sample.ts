@@ -16,7 +16,9 @@ function rowsFor({ learning }: TrainPlan, { rows }: Layout, features: number, va
 
 /** The rows that Profile samples. Until it has counted the zeros, it goes by what the format shows. */
 export function sampleRows(plan: TrainPlan, layout: Layout, features: number, recount: Recount): number {
-  return recount.sampleRows ?? rowsFor(plan, layout, features, layout.entriesPerRow ?? features);
+  return (
+    plan.encoded?.sampleRows ?? recount.sampleRows ?? rowsFor(plan, layout, features, layout.entriesPerRow ?? features)
+  );
 }
 
 /** What Profile has to do again if that was wrong, so that the cuts do not depend on the format. */
@@ -26,6 +28,7 @@ export function resampleFor(
   profiles: readonly ColumnProfile[],
   known: Recount,
 ): Recount | undefined {
+  if (plan.encoded) return undefined;
   const values = profiles.reduce((sum, profile) => sum + profile.count("number", "date", "boolean") - profile.zeros, 0);
   const rows = rowsFor(plan, layout, profiles.length, values / layout.rows.data);
   return rows === sampleRows(plan, layout, profiles.length, known) ? undefined : { ...known, sampleRows: rows };

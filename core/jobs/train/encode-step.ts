@@ -1,9 +1,11 @@
 import { PartitionEncoder } from "../../bins/feature-encoder.js";
+import type { BinnedFeature } from "../../bins/features.js";
 import { BinnedPartition } from "../../bins/partition.js";
 import { quote, quoteList } from "../../errors.js";
 import { partitionShape } from "../../learn/partition-learner.js";
 import type { ObjectiveName } from "../../model/format.js";
 import type { Batch } from "../../table/batch.js";
+import type { DateOrder } from "../../table/style.js";
 import { toJson } from "../envelope.js";
 import type { SkippedRows } from "../scan/bad-rows.js";
 import { readLayout } from "../scan/layout.js";
@@ -30,7 +32,7 @@ export interface ValidationNote {
 
 function labelReader(
   name: string,
-  objective: ObjectiveName,
+  objective: ObjectiveName | "auto",
   classes?: readonly string[],
 ): (batch: Batch, column: number) => Float64Array {
   if (!classes) return (batch, column) => requireLabels(batch, column, name, objective);
@@ -40,56 +42,89 @@ function labelReader(
   return (batch, column) => readClasses(batch, column, name, encode);
 }
 
-/** Encode: parses one partition into bin codes and stores it. The caller owns the result. */
+/** What turns a table's cells into a partition. */
+export interface Encoding {
+  readonly label: string;
+  readonly weight?: string;
+  readonly objective: ObjectiveName | "auto";
+  readonly classes?: readonly string[];
+  readonly features: readonly BinnedFeature[];
+  readonly dateOrder?: DateOrder;
+  /** Of a model that is continued, with this data's names for its features. */
+  readonly start?: { readonly scorer: BatchScorer; readonly names: readonly string[] };
+}
+
+/** Parses one partition of the layout into bin codes. A skipped row is left as it was. */
+export async function encodeRows(
+  place: Workplace,
+  job: string,
+  unit: number,
+  partition: BinnedPartition,
+  { label, weight, objective, classes, features, dateOrder, start }: Encoding,
+): Promise<ValidationNote> {
+  const { kernels } = place;
+  const labelsOf = labelReader(label, objective, classes);
+  const encoder = new PartitionEncoder(kernels, features, partition);
+  const skipped = await readRows(place, job, unit, {
+    columns: [label, ...(weight === undefined ? [] : [weight]), ...features.map(({ name }) => name)],
+    dateOrder,
+    open(index) {
+      const labelColumn = index.require(label, "the label");
+      const file = encoder.open(features.map(({ name }) => index.require(name, "a feature")));
+      const read = start?.scorer.open(start.names.map((name) => index.require(name, "a feature")));
+      // A validation file without the column counts each row once.
+      const weightColumn = weight === undefined ? undefined : index.find(weight);
+      const weightsOf = (batch: Batch): ArrayLike<number> =>
+        weightColumn === undefined ? [] : readWeights(batch, weightColumn, weight as string);
+      return {
+        screen(batch) {
+          labelsOf(batch, labelColumn);
+          weightsOf(batch);
+          file.screen(batch);
+        },
+        visit(batch, first) {
+          kernels.write(partition.labels + 8 * first, labelsOf(batch, labelColumn));
+          if (partition.weights)
+            kernels
+              .f64(partition.weights + 8 * first, batch.rows)
+              .fill(1)
+              .set(weightsOf(batch));
+          if (start && read) partition.writeStartMargins(first, batch.rows, start.scorer.margins(read(batch)));
+          file.encode(batch, first);
+        },
+      };
+    },
+  });
+  encoder.finish();
+  return { unseen: encoder.unseen, skipped };
+}
+
+/** Encode: parses one partition and stores it. The caller owns the result. */
 export async function encodeUnit(place: Workplace, job: string, unit: number): Promise<BinnedPartition> {
   const { kernels, store } = place;
   const layout = await readLayout(place, job);
   const plan = await readPlan<TrainPlan>(place, job);
-  const { label, weight, all, features: names } = rolesOf(plan, layout);
+  const { label, weight, features: names } = rolesOf(plan, layout);
   const initial = await readInitialModel(place, job, plan);
-  const scorer = initial && (await place.remember(plan.initialHash as string, async () => new BatchScorer(initial)));
+  const start = initial && {
+    scorer: await place.remember(plan.initialHash as string, async () => new BatchScorer(initial)),
+    names: namesInData(initial, plan, names),
+  };
   const { rows, set } = layout.partitions[unit];
   const { problem, classes, dateOrder } = await readStudy(place, job);
-  const { features, weighted } = problem;
-  const labelsOf = labelReader(label, problem.objective, classes);
+  const { features, objective } = problem;
   const partition = new BinnedPartition(kernels, partitionShape(problem, rows));
-  const encoder = new PartitionEncoder(kernels, features, partition);
   try {
-    const skipped = await readRows(place, job, unit, {
-      columns: all,
+    const note = await encodeRows(place, job, unit, partition, {
+      label,
+      weight,
+      objective,
+      classes,
+      features,
       dateOrder,
-      open(index) {
-        const labelColumn = index.require(label, "the label");
-        const file = encoder.open(features.map(({ name }) => index.require(name, "a feature")));
-        const read =
-          initial && scorer?.open(namesInData(initial, plan, names).map((name) => index.require(name, "a feature")));
-        // A validation file without the column counts each row once.
-        const weightColumn = weight === undefined ? undefined : index.find(weight);
-        const weightsOf = (batch: Batch): ArrayLike<number> =>
-          weightColumn === undefined ? [] : readWeights(batch, weightColumn, weight as string);
-        return {
-          screen(batch) {
-            labelsOf(batch, labelColumn);
-            weightsOf(batch);
-            file.screen(batch);
-          },
-          visit(batch, first) {
-            kernels.write(partition.labels + 8 * first, labelsOf(batch, labelColumn));
-            if (weighted)
-              kernels
-                .f64(partition.weights + 8 * first, batch.rows)
-                .fill(1)
-                .set(weightsOf(batch));
-            if (scorer && read) partition.writeStartMargins(first, batch.rows, scorer.margins(read(batch)));
-            file.encode(batch, first);
-          },
-        };
-      },
+      start,
     });
-    encoder.finish();
-    const { unseen } = encoder;
-    if (set === "validation")
-      await store.write(validationNoteAddress(job, unit), toJson({ unseen, skipped } satisfies ValidationNote));
+    if (set === "validation") await store.write(validationNoteAddress(job, unit), toJson(note));
     await store.write(partitionAddress(job, unit), partition.bytes());
     return partition;
   } catch (error) {

@@ -3,6 +3,8 @@ import { checkModel } from "../../model/check.js";
 import type { ModelFile } from "../../model/format.js";
 import { capacityFor, type Engine } from "../capacity.js";
 import type { Cursor } from "../cursor.js";
+import { openEncoded, withEncoding } from "../encoded/inputs.js";
+import { binsKey, type Manifest, manifestAddress } from "../encoded/manifest.js";
 import { keyOf, sha256, toJson, toText } from "../envelope.js";
 import { readModelText } from "../model-folder.js";
 import {
@@ -16,7 +18,7 @@ import {
   readingOptions,
   type TrainJob,
 } from "../options.js";
-import { listInputs } from "../scan/inputs.js";
+import { type DataSet, listInputs } from "../scan/inputs.js";
 import { readColumnWeights, resolveReading } from "../scan/reading-options.js";
 import { planAddress, planScan, type ScanPlan, startIndex } from "../scan/scan-plan.js";
 import { readIfPresent, type Store, within } from "../store.js";
@@ -35,6 +37,8 @@ export interface TrainPlan extends ScanPlan {
   readonly columnWeights?: readonly number[];
   /** Of the model to continue from. */
   readonly initialHash?: string;
+  /** Of encoded data: a hash of its manifests, and the rows that its cuts came from. */
+  readonly encoded?: { readonly hash: string; readonly sampleRows: number };
   /** The folder of finished rounds. It depends on nothing but the inputs and the options that shape the model. */
   readonly journal: string;
   /** The engine's folder of work objects. */
@@ -48,17 +52,35 @@ export const unfinishedAddress = (work: string, output: string): string =>
 export interface Draft {
   readonly plan: TrainPlan;
   readonly initial?: ModelFile;
+  readonly manifests?: Partial<Record<DataSet, Manifest>>;
+}
+
+/** The options of a job on encoded data. Encoded validation data must have the same bins. */
+function optionsFor(given: TrainJob, { data, validation }: NonNullable<Draft["manifests"]>): TrainJob {
+  if (validation && (!data || binsKey(data) !== binsKey(validation)))
+    throw new InputError(
+      `${given.validation} was not encoded with the bins of ${given.data}. Give its table itself, or encode that with \`dictionaries\`.`,
+    );
+  if (!data) return given;
+  if (given.initialModel !== undefined)
+    throw new InputError(`Option initialModel needs the table itself to score, and ${given.data} has only its bins.`);
+  const skipped = [data, validation].some((manifest) => manifest?.badRows === "skip");
+  return { ...withEncoding(given, data, given.data), badRows: skipped ? "skip" : given.badRows };
 }
 
 /** Lists the inputs and divides the first work. It writes nothing. */
-export async function draftPlan(store: Store, engine: Engine, options: TrainJob): Promise<Draft> {
-  const { data, validation, output } = options;
-  if (options.parallel === "feature" && options.reducers !== "auto" && options.reducers > 1)
+export async function draftPlan(store: Store, engine: Engine, job: TrainJob): Promise<Draft> {
+  const { data, validation, output } = job;
+  if (job.parallel === "feature" && job.reducers !== "auto" && job.reducers > 1)
     throw new InputError(
       "Option reducers is for parallel data. With parallel feature, no histogram leaves its worker.",
     );
-  const inputs = [await listInputs(store, data, "data", output)];
-  if (validation !== undefined) inputs.push(await listInputs(store, validation, "validation", output));
+  const inputs = [await openEncoded(store, await listInputs(store, data, "data", output))];
+  if (validation !== undefined)
+    inputs.push(await openEncoded(store, await listInputs(store, validation, "validation", output)));
+  const manifests = { data: inputs[0].manifest, validation: inputs.at(1)?.manifest };
+  const options = optionsFor(job, manifests);
+  const encoded = manifests.data && { hash: keyOf(manifests), sampleRows: manifests.data.sampleRows };
   const scan = planScan(capacityFor(engine, options), options.partitions, inputs);
   const initialText = options.initialModel === undefined ? undefined : await readModelText(store, options.initialModel);
   const initial = initialText && checkModel(initialText.text, initialText.address);
@@ -79,7 +101,15 @@ export async function draftPlan(store: Store, engine: Engine, options: TrainJob)
     ignore: [...given.ignore, ...(headerFile?.ignore ?? [])],
   };
   const expected = { columns: columns.label === undefined ? [] : [columns.label] };
-  const shaping = { reading, columns, learning, columnWeights, initialHash: initialText && sha256(initialText.text) };
+  const shaping = {
+    reading,
+    columns,
+    learning,
+    columnWeights,
+    encoded,
+    initialHash: initialText && sha256(initialText.text),
+  };
+  const known = initial ?? manifests.data;
   const journal = within(engine.work, "trees", keyOf(scan.files, shaping));
   return {
     plan: {
@@ -89,13 +119,14 @@ export async function draftPlan(store: Store, engine: Engine, options: TrainJob)
       division: divisionOptions(options),
       batching: batchingOptions(options),
       expected,
-      fallback: initial && { features: initial.features.map(({ name }) => name) },
+      fallback: known && { features: known.features.map(({ name }) => name) },
       data,
       validation,
       journal,
       work: engine.work,
     },
     initial,
+    manifests,
   };
 }
 
@@ -103,7 +134,7 @@ export async function draftPlan(store: Store, engine: Engine, options: TrainJob)
 export async function startTraining(
   store: Store,
   engine: Engine,
-  { plan, initial }: Draft,
+  { plan, initial, manifests = {} }: Draft,
   output: string,
   from: Cursor,
 ): Promise<Cursor> {
@@ -117,6 +148,8 @@ export async function startTraining(
   const hasRounds = async (folder: string): Promise<boolean> => (await store.list(folder)).length > 0;
   const changed = earlier !== plan.journal && (await hasRounds(earlier)) && !(await hasRounds(plan.journal));
   if (initial) await store.write(initialModelAddress(job), toJson(initial));
+  for (const [set, manifest] of Object.entries(manifests))
+    if (manifest) await store.write(manifestAddress(job, set), toJson(manifest));
   await store.write(planAddress(job), toJson(plan));
   await store.write(pointer, Buffer.from(plan.journal));
   const notes = changed ? ["Starting afresh: the data or the options differ from those of the unfinished run."] : [];

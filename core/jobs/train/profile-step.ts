@@ -48,7 +48,9 @@ export async function profileUnit(
 ): Promise<Uint8Array> {
   const plan = await readPlan<TrainPlan>(place, job);
   const layout = await readLayout(place, job);
-  const { label, weight, features: names, categorical, all } = rolesOf(plan, layout);
+  const { label, weight, features: named, categorical, all } = rolesOf(plan, layout);
+  // Encoded data brings its own bins.
+  const names = plan.encoded ? [] : named;
   const recount = await readRecount(place, job, position);
   const initial = await readInitialModel(place, job, plan);
   const inherited = initial
@@ -73,7 +75,7 @@ export async function profileUnit(
       const [labelColumn] = positions;
       const weightsOf = (batch: Batch): Float64Array | undefined =>
         weight === undefined ? undefined : readWeights(batch, positions[1], weight);
-      const addFeatures = features.open(positions.slice(-names.length));
+      const addFeatures = features.open(positions.slice(all.length - names.length));
       return {
         screen(batch) {
           if (recount.numericLabel) requireLabels(batch, labelColumn, label, objective);
