@@ -37,17 +37,6 @@ export function sparseParts(kernels: Kernels, block: Address): SparseParts {
   };
 }
 
-/** The position of the first column of this feature or a later one. */
-export function positionOf(features: Uint32Array, feature: number): number {
-  let [low, high] = [0, features.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (features[middle] < feature) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
 /** For each key, where its items start once they are sorted. The last is their number. */
 function startsOf(entries: Uint32Array, field: number, keys: number): Uint32Array {
   const starts = new Uint32Array(keys + 1);

@@ -1,4 +1,5 @@
 import { exponentOf, powerOfTwo } from "../kernels/exact-sum.js";
+import { lowerBound } from "../lower-bound.js";
 import type { CurvePoint, Outcomes } from "./evaluation.js";
 
 // Exact AUC in bounded memory. Workers sort their rows into runs; the scores are cut into ranges, each of which is
@@ -11,16 +12,6 @@ export type ByClass = readonly [negative: number, positive: number];
 const CURVE_STEP = 1 / 1000;
 /** The second limb of a weight. With the first, a class's total has 72 bits, and two billion rows cannot overflow. */
 const FRACTION = 2 ** 21;
-
-/** The first position in ascending `values` that is not below `value`. */
-export function lowerBound(values: ArrayLike<number>, value: number, low = 0): number {
-  for (let high = values.length; low < high; ) {
-    const middle = (low + high) >>> 1;
-    if (values[middle] < value) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
 
 /** Sorts in place, and returns each value once. */
 function distinctOf(values: Float64Array): Float64Array {

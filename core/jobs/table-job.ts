@@ -1,8 +1,9 @@
 import { InputError } from "../errors.js";
 import { busyLanes, capacityFor, type Engine } from "./capacity.js";
 import { type Call, type Cursor, type Position, resultAddress } from "./cursor.js";
-import { keyOf, toJson } from "./envelope.js";
+import { fromJson, keyOf, toJson } from "./envelope.js";
 import type { ExecutionOptions } from "./options.js";
+import { readAll } from "./read-ahead.js";
 import type { SkippedRows } from "./scan/bad-rows.js";
 import type { Inputs } from "./scan/inputs.js";
 import { type DialectSummary, describeDialects, type Layout } from "./scan/layout.js";
@@ -23,6 +24,13 @@ export interface TableJob<Plan extends ScanPlan> {
 
 export const unitAddress = (job: string, unit: number, { round, pass }: Position): string =>
   within(job, `units-${round}-${pass}`, unit);
+
+/** What the first `units` of a Map have stored as JSON. */
+export function readUnits<Unit>({ store }: Workplace, job: string, position: Position, units: number): Promise<Unit[]> {
+  return readAll(Array(units).keys(), 16, async (unit) =>
+    fromJson<Unit>(await store.read(unitAddress(job, unit, position))),
+  );
+}
 
 export function nextMap(cursor: Cursor, { capacity }: ScanPlan, position: Position, units: number): Cursor {
   return { ...cursor, next: "Predict", position, lanes: busyLanes(capacity, units) };

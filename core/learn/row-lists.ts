@@ -1,8 +1,9 @@
 import { type BinnedFeature, binsOf, codeBytesOf } from "../bins/features.js";
 import type { BinnedPartition } from "../bins/partition.js";
-import { positionOf, sparseParts } from "../bins/sparse-columns.js";
+import { sparseParts } from "../bins/sparse-columns.js";
 import type { Address } from "../kernels/exports.js";
 import type { Kernels } from "../kernels/kernels.js";
+import { lowerBound } from "../lower-bound.js";
 import { fillSides, type Route, type Rule, type Tree } from "./tree.js";
 
 /** A node's rows: a stretch of the list. Its children's stretches divide it, once they have been asked for. */
@@ -159,7 +160,7 @@ export class RowLists {
     }
     const out = kernels.u8(column, partition.rows).fill(sides[this.features[rule.feature].usual as number]);
     const { features, starts, rows, codes } = sparseParts(kernels, partition.sparse);
-    const position = positionOf(features, rule.feature);
+    const position = lowerBound(features, rule.feature);
     if (features[position] !== rule.feature) return;
     for (let at = starts[position]; at < starts[position + 1]; at++) out[rows[at]] = sides[codes[at]];
   }

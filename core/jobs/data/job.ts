@@ -1,13 +1,11 @@
-import { InputError } from "../../errors.js";
 import { copyWriter } from "../../table/copy-writer.js";
 import type { Call, Cursor } from "../cursor.js";
-import { fromJson, toJson } from "../envelope.js";
-import { readAll } from "../read-ahead.js";
-import { addSkipped, noSkippedRows, skippedWarnings } from "../scan/bad-rows.js";
+import { toJson } from "../envelope.js";
+import { addSkipped, noSkippedRows, requireGoodRows, skippedWarnings } from "../scan/bad-rows.js";
 import { type Layout, readLayout } from "../scan/layout.js";
 import { readPlan } from "../scan/scan-plan.js";
 import { deliverAll, type Output } from "../score/deliver.js";
-import { finishJob, nextMap, type TableJob, tableReport, unitAddress } from "../table-job.js";
+import { finishJob, nextMap, readUnits, type TableJob, tableReport, unitAddress } from "../table-job.js";
 import type { Workplace } from "../workplace.js";
 import { type Copied, copyAddress, copyUnit } from "./copy-step.js";
 import { type CopyPlan, checkCopiedTable } from "./plan.js";
@@ -26,9 +24,7 @@ const unitsOf = (plan: CopyPlan, { partitions }: Layout, round: number): number 
 async function afterSurvey(place: Workplace, cursor: Cursor, plan: CopyPlan, layout: Layout): Promise<Cursor> {
   const { store } = place;
   const { job, position } = cursor;
-  const surveys = await readAll(layout.partitions.keys(), 16, async (unit) =>
-    fromJson<Survey>(await store.read(unitAddress(job, unit, position))),
-  );
+  const surveys = await readUnits<Survey>(place, job, position, layout.partitions.length);
   const numeric = plan.savedScaling ? [] : numericColumns(plan, layout, surveys);
   if (numeric.some(({ stray }) => stray)) {
     await store.write(numericAddress(job), toJson(numeric.map(({ column }) => column)));
@@ -63,13 +59,10 @@ async function commit(place: Workplace, cursor: Cursor, call: Call, plan: CopyPl
   const rule = await readRule(place, job, plan, layout);
   const writer = await copyWriter(rule.form);
   const partitions = layout.partitions.length;
-  const copied = await readAll(Array(unitsOf(plan, layout, COPY.round)).keys(), 16, async (unit) =>
-    fromJson<Copied>(await place.store.read(unitAddress(job, unit, COPY))),
-  );
+  const copied = await readUnits<Copied>(place, job, COPY, unitsOf(plan, layout, COPY.round));
   const skipped = noSkippedRows();
   for (const own of copied.slice(0, partitions)) addSkipped(skipped, own.skipped);
-  const rows = layout.rows.data - skipped.count;
-  if (rows === 0) throw new InputError(`Every row of ${data} is bad. The first is ${skipped.reasons[0]}`);
+  const rows = requireGoodRows(data, layout.rows.data, skipped);
 
   const shares = plan.outputs.map((_, at) => copied.slice(at * partitions, (at + 1) * partitions));
   const tables = plan.outputs.map((address, at): Output => {

@@ -2,14 +2,14 @@ import { featureOf } from "../../bins/column-bins.js";
 import { InputError } from "../../errors.js";
 import type { Call, Cursor, Position } from "../cursor.js";
 import type { DataResult } from "../data/result.js";
-import { fromJson, toJson } from "../envelope.js";
-import { readAhead, readAll } from "../read-ahead.js";
-import { addSkipped, noSkippedRows, type SkippedRows, skippedWarnings } from "../scan/bad-rows.js";
+import { toJson } from "../envelope.js";
+import { readAhead } from "../read-ahead.js";
+import { addSkipped, noSkippedRows, requireGoodRows, type SkippedRows, skippedWarnings } from "../scan/bad-rows.js";
 import { type Layout, readLayout } from "../scan/layout.js";
 import { readPlan } from "../scan/scan-plan.js";
 import { deliverAll } from "../score/deliver.js";
 import { type Store, within } from "../store.js";
-import { finishJob, nextMap, type TableJob, tableReport, unitAddress } from "../table-job.js";
+import { finishJob, nextMap, readUnits, type TableJob, tableReport, unitAddress } from "../table-job.js";
 import { chooseStorage } from "../train/bin-column.js";
 import { sampleRows } from "../train/bin-sample.js";
 import { dictionaryAddress, dictionaryUnit, dictionaryUnits } from "../train/dictionary-step.js";
@@ -87,8 +87,7 @@ async function commit(
   const { job, output } = cursor;
   const plan = await readPlan<EncodePlan>(place, job);
   const layout = await readLayout(place, job);
-  const rows = layout.rows.data - skipped.count;
-  if (rows === 0) throw new InputError(`Every row of ${plan.data} is bad. The first is ${skipped.reasons[0]}`);
+  const rows = requireGoodRows(plan.data, layout.rows.data, skipped);
   const total = (figure: "missing" | "unseen"): number[] => {
     const cells = bins.features.map(() => 0);
     for (const part of parts) for (const [feature, own] of Object.entries(part[figure])) cells[+feature] += own;
@@ -129,9 +128,7 @@ async function reduce(place: Workplace, cursor: Cursor, call: Call): Promise<Cur
   const plan = await readPlan<EncodePlan>(place, job);
   const layout = await readLayout(place, job);
   if (position.round === ENCODE.round) {
-    const parts = await readAll(layout.partitions.keys(), 16, async (unit) =>
-      fromJson<EncodedPartition>(await place.store.read(unitAddress(job, unit, ENCODE))),
-    );
+    const parts = await readUnits<EncodedPartition>(place, job, ENCODE, layout.partitions.length);
     const skipped = noSkippedRows();
     for (const part of parts) addSkipped(skipped, part.skipped);
     return commit(place, cursor, call, await readManifestCopy(place, job, BINS), parts, skipped);

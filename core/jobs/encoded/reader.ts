@@ -1,5 +1,5 @@
-import { positionOf } from "../../bins/sparse-columns.js";
 import { InputError } from "../../errors.js";
+import { lowerBound } from "../../lower-bound.js";
 import type { Batch, Codes, Fault } from "../../table/batch.js";
 import { allColumns } from "../../table/dialect.js";
 import { type Value, valueBatch } from "../../table/value-batch.js";
@@ -65,7 +65,7 @@ export class EncodedReader {
         const feature = this.featureAt[column];
         if (usual(column) === undefined) return block.dense(feature).subarray(start, end);
         const whole = new Uint16Array(block.rows).fill(usual(column) as number);
-        for (let at = positionOf(features, feature); features[at] === feature; at++) whole[rows[at]] = codes[at];
+        for (let at = lowerBound(features, feature); features[at] === feature; at++) whole[rows[at]] = codes[at];
         return whole.subarray(start, end);
       },
       eachEntry: (visit) => {

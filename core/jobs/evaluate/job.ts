@@ -1,4 +1,4 @@
-import { InputError, quote } from "../../errors.js";
+import { quote } from "../../errors.js";
 import { conclude, rankedWeights } from "../../evaluate/conclude.js";
 import type { Evaluation, SampledRow } from "../../evaluate/evaluation.js";
 import type { Sweep } from "../../evaluate/ranking.js";
@@ -8,7 +8,7 @@ import { allColumns } from "../../table/dialect.js";
 import type { Call, Cursor } from "../cursor.js";
 import { asDoubles, fromJson, toJson, unpack } from "../envelope.js";
 import { readAhead } from "../read-ahead.js";
-import { addSkipped, noSkippedRows, type SkippedRows, skippedWarnings } from "../scan/bad-rows.js";
+import { addSkipped, noSkippedRows, requireGoodRows, type SkippedRows, skippedWarnings } from "../scan/bad-rows.js";
 import { type Layout, readLayout } from "../scan/layout.js";
 import { readPlan } from "../scan/scan-plan.js";
 import { finishJob, nextMap, type TableJob, tableReport, unitAddress } from "../table-job.js";
@@ -122,8 +122,7 @@ async function reduce(place: Workplace, cursor: Cursor, call: Call): Promise<Cur
   const { question } = await readSetup(place, job, plan, layout);
   const first = await mergeFirstLooks(place, job, layout);
   const { tally, runs, fences, sample, skipped } = first;
-  const rows = layout.rows.data - skipped.count;
-  if (rows === 0) throw new InputError(`Every row of ${plan.data} is bad. The first is ${skipped.reasons[0]}`);
+  const rows = requireGoodRows(plan.data, layout.rows.data, skipped);
   const [totals, mean] = [rankedWeights(tally, question), meanLabel(tally, first.range)];
   const brief: Brief = { runs, mean, totals, fences, bounds: rangeBounds(first.probes, totals ? rows : 0) };
   const units = totals || question.kind === "regression" ? unitsOfBrief(brief) : 0;

@@ -1,10 +1,9 @@
 import type { Figures } from "../../evaluate/evaluation.js";
-import type { SkippedRows } from "../scan/bad-rows.js";
-import type { DialectSummary } from "../scan/layout.js";
+import type { TableReport } from "../table-job.js";
 import type { Usage } from "../usage.js";
 
 /** The contents of `evaluation.json`. */
-export interface EvaluateResult extends Figures {
+export interface EvaluateResult extends Figures, TableReport {
   readonly data: string;
   readonly label: string;
   /** The column of scores, or the SHA-256 of the `model.json` that gave them. */
@@ -15,8 +14,4 @@ export interface EvaluateResult extends Figures {
   readonly seconds: number;
   /** In the cloud: what was counted, and its price. */
   readonly usage?: Usage & { readonly dollars: number };
-  readonly skippedFiles: readonly string[];
-  readonly skippedRows: SkippedRows;
-  readonly dialects: readonly DialectSummary[];
-  readonly warnings: readonly string[];
 }

@@ -1,6 +1,7 @@
-import { type ByClass, lowerBound, RangeSweep, type Sweep } from "../../evaluate/ranking.js";
+import { type ByClass, RangeSweep, type Sweep } from "../../evaluate/ranking.js";
 import { tallySpread } from "../../evaluate/regression.js";
 import { type StoredTally, Tally } from "../../evaluate/tally.js";
+import { lowerBound } from "../../lower-bound.js";
 import { asDoubles, pack, unpack } from "../envelope.js";
 import { readAhead } from "../read-ahead.js";
 import { within } from "../store.js";

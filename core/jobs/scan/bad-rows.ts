@@ -17,6 +17,12 @@ export function addSkipped(skipped: SkippedRows, later: SkippedRows): void {
   skipped.reasons.push(...later.reasons.slice(0, MOST_LISTED - skipped.reasons.length));
 }
 
+/** How many of a table's rows were not skipped. A job that needs some is refused if there are none. */
+export function requireGoodRows(data: string, rows: number, skipped: SkippedRows): number {
+  if (rows === skipped.count) throw new InputError(`Every row of ${data} is bad. The first is ${skipped.reasons[0]}`);
+  return rows - skipped.count;
+}
+
 export function skippedWarnings({ count: rows, reasons }: SkippedRows, noun: string): string[] {
   return rows > 0 ? [`Skipped ${count(rows, `bad ${noun}`)}. The first is ${reasons[0]}`] : [];
 }

@@ -1,30 +1,27 @@
 import { InputError } from "../../errors.js";
 import { tableWriter } from "../../table/table-writer.js";
 import { readBudget } from "../capacity.js";
-import { type Call, type Cursor, resultAddress } from "../cursor.js";
-import { fromJson, toJson } from "../envelope.js";
+import type { Call, Cursor } from "../cursor.js";
+import { fromJson } from "../envelope.js";
 import { readAhead } from "../read-ahead.js";
-import { addSkipped, noSkippedRows, type SkippedRows, skippedWarnings } from "../scan/bad-rows.js";
-import { type DialectSummary, describeDialects, readLayout } from "../scan/layout.js";
+import { addSkipped, noSkippedRows, skippedWarnings } from "../scan/bad-rows.js";
+import { readLayout } from "../scan/layout.js";
 import { readPlan } from "../scan/scan-plan.js";
 import { ChangedObject, type Entry, type Store } from "../store.js";
+import { finishJob, type TableReport, tableReport } from "../table-job.js";
 import { unseenWarnings } from "../unseen.js";
 import type { Workplace } from "../workplace.js";
 import { deliver, type Section } from "./deliver.js";
 import type { ScorePlan } from "./plan.js";
 import { type Scored, scoredAddress, scoresAddress } from "./predict-step.js";
 
-export interface ScoreResult {
+export interface ScoreResult extends TableReport {
   readonly output: string;
   readonly rows: number;
   /** The SHA-256 of the `model.json` that was used. */
   readonly modelHash: string;
   /** By column: the cells with a category that training did not see, which are scored as missing. */
   readonly unseenCategories: Readonly<Record<string, number>>;
-  readonly skippedFiles: readonly string[];
-  readonly skippedRows: SkippedRows;
-  readonly dialects: readonly DialectSummary[];
-  readonly warnings: readonly string[];
 }
 
 async function areCurrent(store: Store, files: readonly Entry[]): Promise<boolean> {
@@ -87,11 +84,7 @@ export async function commit(place: Workplace, cursor: Cursor, { deadline }: Cal
     unseenCategories: Object.fromEntries(
       features.flatMap(({ name }, at) => (unseen[at] > 0 ? [[name, unseen[at]]] : [])),
     ),
-    skippedFiles: plan.skipped,
-    skippedRows: skipped,
-    dialects: describeDialects(layout),
-    warnings: [...layout.warnings, ...notes],
+    ...tableReport(plan, layout, skipped, notes),
   };
-  await store.write(resultAddress(job), toJson(result));
-  return { ...cursor, next: "Done", lanes: [], draft: undefined, rows: result.rows, notes };
+  return { ...(await finishJob(place, cursor, result, notes)), rows: result.rows };
 }

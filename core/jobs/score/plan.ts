@@ -2,17 +2,18 @@ import { InputError, quote } from "../../errors.js";
 import type { ModelFile } from "../../model/format.js";
 import { ColumnIndex } from "../../table/columns.js";
 import { formatOfName, type OutputColumn, type OutputTable } from "../../table/output-table.js";
-import { capacityFor, type Engine } from "../capacity.js";
+import type { Engine } from "../capacity.js";
 import type { Cursor } from "../cursor.js";
-import { keyOf, sha256, toJson } from "../envelope.js";
+import { sha256 } from "../envelope.js";
 import { readingOptions } from "../options.js";
 import { type ReadingFile, readReadingFile } from "../reading-file.js";
 import { folderColumns, listInputs } from "../scan/inputs.js";
 import { distinctHeaders, type Layout } from "../scan/layout.js";
 import { resolveReading } from "../scan/reading-options.js";
-import { planAddress, planScan, type ScanPlan, startIndex } from "../scan/scan-plan.js";
+import type { ScanPlan } from "../scan/scan-plan.js";
 import { type Store, within } from "../store.js";
 import { StoredModel } from "../stored-model.js";
+import { scanOf, startJob } from "../table-job.js";
 import type { ScoreJob } from "./score-options.js";
 
 export interface ScorePlan extends ScanPlan {
@@ -82,7 +83,7 @@ export async function planScoring(store: Store, engine: Engine, options: ScoreJo
   const { reading } = await resolveReading(store, readingOptions(options));
   const plan: ScorePlan = {
     kind: "score",
-    ...planScan(capacityFor(engine, options), options.partitions, [{ ...inputs, files }]),
+    ...scanOf(engine, options, { ...inputs, files }),
     reading: { ...reading, missing: reading.missing ?? model.missing },
     ...expectations(model, await readReadingFile(store, address, modelHash), reading.columnNames),
     data,
@@ -91,10 +92,7 @@ export async function planScoring(store: Store, engine: Engine, options: ScoreJo
     modelHash,
     modelAddress: address,
   };
-  const job = within(engine.work, "jobs", keyOf(plan, engine.codeVersion, from.generation));
-  await store.write(modelCopyAddress(job), Buffer.from(text));
-  await store.write(planAddress(job), toJson(plan));
-  return startIndex(from, plan, job, output);
+  return startJob(store, engine, plan, from, output, (job) => store.write(modelCopyAddress(job), Buffer.from(text)));
 }
 
 /** A file with a header and no rows is fine, and gets scores of the same kind. */

@@ -6,7 +6,7 @@ import type { Cursor, Position } from "../cursor.js";
 import { readManifestCopy } from "../encoded/manifest.js";
 import { asDoubles, toJson, unpack } from "../envelope.js";
 import { readAhead } from "../read-ahead.js";
-import { addSkipped, noSkippedRows, type SkippedRows } from "../scan/bad-rows.js";
+import { addSkipped, noSkippedRows, requireGoodRows, type SkippedRows } from "../scan/bad-rows.js";
 import type { Layout } from "../scan/layout.js";
 import type { Workplace } from "../workplace.js";
 import { binColumn } from "./bin-column.js";
@@ -132,8 +132,7 @@ export async function findBins(
   const roles = rolesOf(plan, layout);
   const merged = await mergeProfiles(place, cursor, layout, plan.encoded ? [] : roles.features);
   const { label, skipped, heldOut, labelSample } = merged;
-  const rows = layout.rows.data - skipped.count;
-  if (rows === 0) throw new InputError(`Every row of ${plan.data} is bad. The first is ${skipped.reasons[0]}`);
+  const rows = requireGoodRows(plan.data, layout.rows.data, skipped);
 
   const known = await readRecount(place, job, position);
   const skipping = plan.reading.badRows === "skip";

@@ -1,7 +1,8 @@
 import { type FeatureRange, storageOf } from "../../bins/features.js";
 import { BinnedPartition, denseLayout } from "../../bins/partition.js";
-import { positionOf, SparseBuilder, type SparseParts, sparseOffsets } from "../../bins/sparse-columns.js";
+import { SparseBuilder, type SparseParts, sparseOffsets } from "../../bins/sparse-columns.js";
 import { partitionShape } from "../../learn/partition-learner.js";
+import { lowerBound } from "../../lower-bound.js";
 import { allDone, readAhead } from "../read-ahead.js";
 import type { Workplace } from "../workplace.js";
 import { partitionAddress } from "./encode-step.js";
@@ -17,7 +18,7 @@ async function readSparse(read: Read, block: number, [first, end]: FeatureRange)
   const [columns, entries] = new Uint32Array(await aligned(0, 8));
   const at = sparseOffsets(columns, entries);
   const directory = new Uint32Array(await aligned(at.features, at.rows));
-  const [from, to] = [first, end].map((feature) => positionOf(directory.subarray(0, columns), feature));
+  const [from, to] = [first, end].map((feature) => lowerBound(directory.subarray(0, columns), feature));
   const starts = directory.subarray(columns + from, columns + to + 1);
   const [low, high] = [starts[0], starts[to - from]];
   const [rows, codes] = await allDone([
