@@ -1,6 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { cpus } from "node:os";
 import { accuracy } from "./accuracy.js";
+import { auc } from "./auc.js";
 import { boosting } from "./boosting.js";
 import { python } from "./contest.js";
 import { forest, forestAccuracy, forestSize } from "./forest.js";
@@ -15,6 +16,7 @@ const SUITES: Record<string, (quick: boolean) => void | Promise<void>> = {
   accuracy,
   scale,
   parsing,
+  auc,
   forest,
   forestAccuracy,
   forestSize,

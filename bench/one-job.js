@@ -1,5 +1,5 @@
-// Runs `train` or `score` once, and prints its time and its peak memory.
-import { score, train } from "fanwood";
+// Runs `train`, `score` or `evaluate` once, and prints its time and its peak memory.
+import { evaluate, score, train } from "fanwood";
 
-const { nodes } = await { train, score }[process.argv[2]](JSON.parse(process.argv[3]));
-console.log(JSON.stringify({ nodes, seconds: process.uptime(), peakMiB: process.resourceUsage().maxRSS / 1024 }));
+const { nodes, auc } = await { train, score, evaluate }[process.argv[2]](JSON.parse(process.argv[3]));
+console.log(JSON.stringify({ nodes, auc, seconds: process.uptime(), peakMiB: process.resourceUsage().maxRSS / 1024 }));

@@ -34,7 +34,14 @@ function fromText(rule: Rule, text: string, earlier: unknown): unknown {
 function placeholderOf(rule: Rule): string {
   if (rule.type === "array") return "a,b";
   if (takesPairs(rule)) return "a=1,b=2";
-  return rule.enum?.join("|") ?? (rule.type === "boolean" ? "true|false" : isNumeric(rule) ? "number" : "text");
+  return rule.enum?.join("|") ?? (isNumeric(rule) ? "number" : "text");
+}
+
+const switches = new Set<string>();
+
+/** A switch alone is true. It takes the next argument only if that is true or false, so DATA may follow it. */
+export function withBareFlags(args: readonly string[]): string[] {
+  return args.map((arg, at) => (switches.has(arg) && !/^(true|false)$/.test(args[at + 1]) ? `${arg}=true` : arg));
 }
 
 /** Gives a command one flag for each option of a job. `data` is its argument. */
@@ -43,7 +50,9 @@ export function addFlags(command: Command, schema: ZodObject): Command {
     if (name === "data") command.argument("<data>", rule.description);
     else {
       const preset = rule.default === undefined || Array.isArray(rule.default) ? "" : ` (default: ${rule.default})`;
-      const option = new Option(`${flagOf(name)} <${placeholderOf(rule)}>`, `${rule.description}${preset}`);
+      const value = rule.type === "boolean" ? "[true|false]" : `<${placeholderOf(rule)}>`;
+      if (rule.type === "boolean") switches.add(flagOf(name));
+      const option = new Option(`${flagOf(name)} ${value}`, `${rule.description}${preset}`);
       command.addOption(option.argParser((text, earlier) => fromText(rule, text, earlier)));
     }
   }

@@ -1,11 +1,10 @@
-import type { Command } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import { count, quote, quoteList } from "../core/errors.js";
 import { exportSchema } from "../core/jobs/export-options.js";
-import type { ModelDescription } from "../core/model/describe.js";
-import { exportModel, inspect } from "../platform/models.js";
+import { exportModel, type Inspection, inspect } from "../platform/models.js";
 import { addFlags } from "./flags.js";
 import { print } from "./run-command.js";
-import { shortNumber } from "./terminal.js";
+import { alignedLines, printable, shortNumber } from "./terminal.js";
 
 function modelSummary({
   algorithm,
@@ -18,7 +17,8 @@ function modelSummary({
   leaves,
   depth,
   features,
-}: ModelDescription): string {
+  featureSets,
+}: Inspection): string {
   const spread = ({ least, mean, most }: typeof depth): string => `${least} to ${most}, ${mean.toFixed(1)} on average`;
   const table = [
     ["Feature", "Type", "Splits", "Mean gain", "Total gain"],
@@ -30,17 +30,25 @@ function modelSummary({
       shortNumber(totalGain),
     ]),
   ];
-  const widths = table[0].map((_, column) => table.reduce((most, row) => Math.max(most, row[column].length), 0));
+  const sets = featureSets?.map((set) => [
+    set.features.join(", "),
+    shortNumber(set.totalGain),
+    `${(100 * set.share).toFixed(1)}%`,
+  ]);
   return [
     `Predicts: ${quote(label)}, by ${task}${classes ? ` into ${quoteList(classes)}` : ""} (${algorithm}, ${objective})`,
     `Trees:    ${count(trees, "tree")} of ${count(nodes, "node")} in all`,
     `Leaves:   ${spread(leaves)}`,
     `Depth:    ${spread(depth)}`,
     "",
-    ...table.map((row) =>
-      row.map((cell, column) => (column < 2 ? cell.padEnd(widths[column]) : cell.padStart(widths[column]))).join("  "),
-    ),
+    ...alignedLines(table, 2),
+    ...(sets ? ["", ...alignedLines([["Features along a path", "Total gain", "Of the greatest"], ...sets])] : []),
   ].join("\n");
+}
+
+function parseCount(text: string): number {
+  if (/^\d+$/.test(text)) return Number(text);
+  throw new InvalidArgumentError("It must be a whole number.");
 }
 
 /** The commands that read a model and no table. */
@@ -49,12 +57,20 @@ export function addModelCommands(program: Command): void {
     .command("inspect")
     .description("Show a model's schema, its features' importance and the sizes of its trees.")
     .requiredOption("--model <text>", "A model's folder, or its model.json.")
+    .addOption(
+      new Option("--feature-sets [number]", "Also rank the sets of features that meet along paths.")
+        .preset("20")
+        .argParser(parseCount),
+    )
     .option("--json", "Print the result as JSON.")
-    .action(async (flags) => print(flags, await inspect(flags.model), modelSummary));
-  addFlags(program.command("export").description("Draw a model's trees, with names, rows and values."), exportSchema)
+    .addHelpText("after", "\nExample:\n  fanwood inspect --model models/income --feature-sets 10")
+    .action(async (flags) => print(flags, await inspect(flags.model, flags.featureSets), modelSummary));
+  addFlags(program.command("export").description("Write a model for XGBoost or ONNX, or draw its trees."), exportSchema)
     .option("--json", "Print the result as JSON.")
-    .addHelpText("after", "\nExample:\n  fanwood export --model models/income --format dot --tree 0 --output tree.dot")
-    .action(async ({ json, ...options }) =>
-      print({ json }, await exportModel(options), ({ trees, output }) => `Drew ${count(trees, "tree")} into ${output}`),
-    );
+    .addHelpText("after", "\nExample:\n  fanwood export --model models/income --format onnx --output income.onnx")
+    .action(async ({ json, ...options }) => {
+      const result = await exportModel(options);
+      for (const warning of result.warnings) process.stderr.write(`${printable(warning)}\n`);
+      print({ json }, result, ({ trees, output }) => `Wrote ${count(trees, "tree")} to ${output}`);
+    });
 }

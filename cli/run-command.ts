@@ -1,4 +1,7 @@
+import type { Command } from "commander";
+import type { ZodObject } from "zod";
 import type { Progress, RunOptions } from "../platform/progress.js";
+import { addFlags } from "./flags.js";
 import { ProgressDisplay, printable } from "./terminal.js";
 
 export const DEFAULT_STACK = "Fanwood";
@@ -31,7 +34,7 @@ function afterInterruption(
 }
 
 /** Runs a job with progress on standard error, and prints its result. A second Ctrl-C ends the process at once. */
-export async function runCommand<Options, Result>(
+async function runCommand<Options, Result>(
   job: (options: Options, run: RunOptions) => Promise<Result>,
   data: string,
   { json, cloud, stack: named, ...options }: CommonFlags,
@@ -54,4 +57,25 @@ export async function runCommand<Options, Result>(
   } catch (error) {
     throw interruption.signal.aborted ? new Interrupted(afterInterruption(last, executionArn, stack)) : error;
   }
+}
+
+interface JobCommand<Options, Result> {
+  readonly name: string;
+  readonly description: string;
+  readonly schema: ZodObject;
+  /** The arguments after the command's name. */
+  readonly example: string;
+  job(options: Options, run: RunOptions): Promise<Result>;
+  summarize(result: Result): string;
+}
+
+export function addJobCommand<Options, Result>(parent: Command, command: JobCommand<Options, Result>): void {
+  const { name, description, schema, example, job, summarize } = command;
+  const called = `${parent.parent ? "fanwood " : ""}${parent.name()} ${name}`;
+  addFlags(parent.command(name).description(description), schema)
+    .option("--cloud", "Use the deployed stack.")
+    .option("--stack <name>", `The stack for --cloud. (default: ${DEFAULT_STACK})`)
+    .option("--json", "Print the result as JSON.")
+    .addHelpText("after", `\nExample:\n  ${called} ${example}`)
+    .action((data, flags) => runCommand(job, data, flags, summarize));
 }

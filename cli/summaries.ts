@@ -1,37 +1,19 @@
-import { count, quote, quoteList } from "../core/errors.js";
+import { count, quoteList } from "../core/errors.js";
 import type { Estimate } from "../core/jobs/estimate/estimate.js";
-import type { DialectSummary } from "../core/jobs/scan/layout.js";
-import type { ScoreResult } from "../core/jobs/score/commit.js";
-import type { TrainResult } from "../core/jobs/train/publish.js";
+import { dialectText } from "../core/jobs/scan/dialect-text.js";
+import type { TableReport } from "../core/jobs/table-job.js";
+import type { TrainResult } from "../core/jobs/train/result.js";
 import { formatDollars } from "../core/jobs/usage.js";
 import type { Check } from "../platform/cloud/doctor.js";
 import type { ExecutionStatus } from "../platform/cloud/operate.js";
 import { metricTexts, shortNumber } from "./terminal.js";
 
-const DELIMITERS: Record<string, string> = { ",": "commas", "\t": "tabs", ";": "semicolons", "|": "bars" };
-
-function readingLines(dialects: readonly DialectSummary[]): string[] {
-  return dialects
-    .slice(0, 5)
-    .map(({ files, format, compression, encoding, delimiter, header, decimalMark, dateOrder, unnamedColumns }) => {
-      const traits = [
-        delimiter === undefined ? format : (DELIMITERS[delimiter] ?? `delimiter ${quote(delimiter)}`),
-        compression,
-        format !== "parquet" && encoding,
-        header === false && "no header",
-        decimalMark === "," && "decimal commas",
-        dateOrder && `dates ${dateOrder}`,
-        unnamedColumns > 0 && `${count(unnamedColumns, "unnamed column")} left out`,
-      ];
-      return `Read:     ${count(files, "file")}: ${traits.filter(Boolean).join(", ")}`;
-    });
-}
-
-function skippedLines({ skippedFiles, skippedRows }: TrainResult | ScoreResult): string[] {
-  const any = skippedFiles.length + skippedRows.count > 0;
-  return any
-    ? [`Skipped:  ${count(skippedFiles.length, "file")} and ${count(skippedRows.count, "bad row")} (--json lists them)`]
-    : [];
+export function readingLines({ dialects, skippedFiles, skippedRows }: TableReport): string[] {
+  const skipped = `${count(skippedFiles.length, "file")} and ${count(skippedRows.count, "bad row")}`;
+  return [
+    ...dialects.slice(0, 5).map((dialect) => `Read:     ${dialectText(dialect)}`),
+    ...(skippedFiles.length + skippedRows.count > 0 ? [`Skipped:  ${skipped} (--json lists them)`] : []),
+  ];
 }
 
 export function trainingSummary(result: TrainResult): string {
@@ -51,8 +33,7 @@ export function trainingSummary(result: TrainResult): string {
   const kept = result.rounds < result.history.length ? [`Kept:     the best ${count(result.rounds, "round")}`] : [];
   return [
     `Trained ${trained} on ${count(result.rows, "row")}${held} in ${result.seconds.toFixed(1)} s.`,
-    ...readingLines(result.dialects),
-    ...skippedLines(result),
+    ...readingLines(result),
     `Features: ${types.join(", ")}; ${count(missing, "missing cell")}${sparseFeatures > 0 ? `; ${sparseFeatures} stored sparse` : ""}`,
     ...(rare > 0 ? [`Rare:     ${count(rare, "category", "categories")} beyond maxCategories, read as missing`] : []),
     `Task:     ${classes ? `classification into ${quoteList(classes)}` : "regression"}`,
@@ -60,14 +41,6 @@ export function trainingSummary(result: TrainResult): string {
     ...metricTexts(result),
     ...(result.usage ? [`Cost:     about ${formatDollars(result.usage.dollars)}, from what was counted`] : []),
     `Model:    ${result.output}`,
-  ].join("\n");
-}
-
-export function scoringSummary(result: ScoreResult): string {
-  return [
-    `Scored ${count(result.rows, "row")} into ${result.output}`,
-    ...readingLines(result.dialects),
-    ...skippedLines(result),
   ].join("\n");
 }
 

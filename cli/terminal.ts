@@ -11,7 +11,7 @@ const STEPS: Record<string, string> = {
   Grow: "Growing trees",
   BuildHistograms: "Growing trees",
   Evaluate: "Measuring the final loss",
-  Predict: "Scoring",
+  Predict: "Going through the rows",
 };
 
 /** Names and cells come from files, and must not be able to drive the terminal. */
@@ -24,6 +24,18 @@ export function printable(text: string): string {
 
 export function shortNumber(value: number | null): string {
   return value === null ? "undefined" : String(Number(value.toPrecision(6)));
+}
+
+/** The first `texts` columns stand to the left, and the others to the right. */
+export function alignedLines(table: readonly (readonly string[])[], texts = 1): string[] {
+  const widths: number[] = [];
+  for (const row of table) for (const [at, cell] of row.entries()) widths[at] = Math.max(widths[at] ?? 0, cell.length);
+  return table.map((row) =>
+    row
+      .map((cell, at) => (at < texts ? cell.padEnd(widths[at]) : cell.padStart(widths[at])))
+      .join("  ")
+      .trimEnd(),
+  );
 }
 
 function describe(progress: Progress): string {

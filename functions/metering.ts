@@ -1,4 +1,5 @@
 import { type Cursor, mergeReports } from "../core/jobs/cursor.js";
+import { bookStage } from "../core/jobs/stages.js";
 import { addUsage, dollarsFor, formatDollars, NO_USAGE, type Usage } from "../core/jobs/usage.js";
 import type { CallContext, Environment } from "./environment.js";
 
@@ -62,7 +63,12 @@ export async function runStep(
     work(state, () => addUsage(before, usedSoFar())),
   );
   const usage = addUsage(before, own);
-  const cursor = { ...withinBudget(result, usage), usage, steppedAt: Date.now() };
+  const cursor = {
+    ...withinBudget(result, usage),
+    usage,
+    stages: bookStage(state, state.next, usage),
+    steppedAt: Date.now(),
+  };
 
   const { next, progress, notes, problem } = cursor;
   environment.observer.log(problem ? "error" : "info", step, {

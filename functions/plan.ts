@@ -29,7 +29,7 @@ async function planTraining({ engine, place, settings }: Environment, input: unk
   );
   const draft = await draftPlan(place.store, engine, options);
   if (maxCost !== undefined) {
-    const { dollars } = estimateTraining(draft.plan, await sketchTable(place, draft.plan), settings);
+    const { dollars } = estimateTraining(draft.plan, await sketchTable(place, draft), settings);
     if (dollars > maxCost) {
       throw new InputError(
         `The job is estimated at ${formatDollars(dollars)}, which is above maxCost (${formatDollars(maxCost)}).`,

@@ -1,14 +1,16 @@
 import * as z from "zod";
 import { InputError } from "../core/errors.js";
+import { scoringShape } from "../core/jobs/score/score-options.js";
 import { within } from "../core/jobs/store.js";
 import { StoredModel } from "../core/jobs/stored-model.js";
-import { RowScorer } from "../core/model/rows.js";
+import { CellReader, scoresByRow } from "../core/model/rows.js";
 import type { PredictAnswer } from "../platform/cloud/predict.js";
 import type { Environment } from "./environment.js";
 
 const requestSchema = z.strictObject({
   model: z.string().regex(/^[^/.][^/]*$/),
   rows: z.array(z.record(z.string(), z.union([z.string(), z.number(), z.boolean(), z.null()]))),
+  ...scoringShape,
 });
 
 /** Scores a few rows in a direct call. A model stays loaded for as long as its ETag is the same. */
@@ -21,13 +23,13 @@ export async function predict({ place, settings, observer }: Environment, event:
     }
     const folder = `s3://${settings.dataBucket}/${settings.prefixes.models}${request.data.model}/`;
     const version = (await place.store.stat(within(folder, "model.json")))?.version;
-    const { model, scorer } = await place.remember(`${folder}@${version}`, async () => {
+    const { model, reader } = await place.remember(`${folder}@${version}`, async () => {
       const stored = await StoredModel.open(place.store, folder);
-      return { model: stored, scorer: new RowScorer(stored.file) };
+      return { model: stored, reader: new CellReader(stored.file) };
     });
-    const block = scorer.start(request.data.rows);
+    const block = model.scorer.start(reader.fromRows(request.data.rows), request.data);
     await model.addParts([block]);
-    const scores = scorer.finish(block);
+    const scores = scoresByRow(model.file, model.scorer.finish(block, request.data));
     observer.measure({ RowsScored: scores.length });
     return { scores };
   } catch (error) {

@@ -7,7 +7,7 @@ import type { FanwoodProps } from "./props.js";
 export type RoleName =
   "Plan" | "Lane" | "Locate" | "ChooseBins" | "PickSplits" | "Publish" | "PlanScore" | "Scorer" | "Commit" | "Predict";
 
-const MODEL_FILES = ["*model.json", "*reading.json", "*run.json"];
+const MODEL_FILES = ["*model.json", "*reading.json", "*run.json", "*report.html"];
 const PARTS = "*parts/*.part";
 
 /** What each step does with S3 and KMS, and nothing else. */
@@ -63,6 +63,7 @@ export function accessByRole(
       ...upload(writable, PARTS),
       ...remove(writable, PARTS),
       ...put(writable, ...MODEL_FILES),
+      ...remove(writable, "*report.html"),
       ...encrypt,
     ],
     PlanScore: [...inputs, ...put([work], "jobs/*")],
@@ -74,6 +75,7 @@ export function accessByRole(
       ...upload([work], "outputs/*"),
       ...upload(writable, "*"),
       ...remove([data], `${prefixes.scored}*.error.json`),
+      ...remove(writable, "*partitions/*.codes"),
       ...encrypt,
     ],
     Predict: [...get([data], `${prefixes.models}*`), ...decrypt],

@@ -1,6 +1,5 @@
-import { posix } from "node:path";
 import { resultAddress } from "../core/jobs/cursor.js";
-import { fromJson, keyOf } from "../core/jobs/envelope.js";
+import { fromJson } from "../core/jobs/envelope.js";
 import { type Estimate, estimateTraining } from "../core/jobs/estimate/estimate.js";
 import { sketchTable } from "../core/jobs/estimate/sketch.js";
 import {
@@ -12,35 +11,15 @@ import {
   type TrainOptions,
   trainSchema,
 } from "../core/jobs/options.js";
-import type { ScoreResult } from "../core/jobs/score/commit.js";
-import { planScoring, scoresFile } from "../core/jobs/score/plan.js";
-import { type ScoreOptions, scoreSchema } from "../core/jobs/score/score-options.js";
-import { within } from "../core/jobs/store.js";
 import { draftPlan, startTraining } from "../core/jobs/train/plan.js";
-import type { TrainResult } from "../core/jobs/train/publish.js";
+import type { TrainResult } from "../core/jobs/train/result.js";
 import { Workplace } from "../core/jobs/workplace.js";
-import { isFolder, toAddress } from "./address.js";
+import { toAddress } from "./address.js";
 import { withStore } from "./any-store.js";
 import { cloudEngine, DEFAULT_LANES, type LaneSettings } from "./cloud/lanes.js";
 import { runLocally } from "./local-runner.js";
 import type { RunOptions } from "./progress.js";
-import { WorkFolder } from "./work-folder.js";
-
-async function inWorkFolder<Result>(
-  folder: string,
-  name: string,
-  run: (work: WorkFolder) => Promise<Result>,
-): Promise<Result> {
-  const work = await WorkFolder.claim(folder, name);
-  let finished = false;
-  try {
-    const result = await run(work);
-    finished = true;
-    return result;
-  } finally {
-    await work.release(finished);
-  }
-}
+import { inWorkFolder } from "./work-folder.js";
 
 function withAddresses(job: TrainJob): TrainJob {
   return {
@@ -51,7 +30,7 @@ function withAddresses(job: TrainJob): TrainJob {
   };
 }
 
-/** Trains a model, and writes `model.json`, `reading.json` and `run.json` to `output`. Returns the last. */
+/** Trains a model, and writes its folder. Returns the contents of `run.json`. */
 export async function train(options: TrainOptions, run: RunOptions = {}): Promise<TrainResult> {
   const job = withAddresses(parseOptions(trainSchema, options));
   const { output } = job;
@@ -73,29 +52,6 @@ export async function train(options: TrainOptions, run: RunOptions = {}): Promis
   return result;
 }
 
-/** Scores a table of any size into one file, in the input's row order. */
-export async function score(options: ScoreOptions, run: RunOptions = {}): Promise<ScoreResult> {
-  const given = parseOptions(scoreSchema, options);
-  const target = toAddress(given.output);
-  const output = scoresFile({ ...given, output: (await isFolder(target)) ? within(target, "") : target });
-  const job = {
-    ...given,
-    data: toAddress(given.data),
-    model: toAddress(given.model),
-    headerFile: given.headerFile && toAddress(given.headerFile),
-    output,
-  };
-  const { stack } = run;
-  if (stack !== undefined)
-    return withStore(async (store) => (await import("./cloud/score.js")).scoreInCloud(store, stack, job, run));
-  return withStore((store) =>
-    inWorkFolder(posix.dirname(output), `.fanwood-scoring-${keyOf(output).slice(0, 8)}`, async (work) => {
-      const done = await runLocally(store, work, (engine, from) => planScoring(store, engine, job, from), run);
-      return fromJson<ScoreResult>(await store.read(resultAddress(done.job)));
-    }),
-  );
-}
-
 /** What a training job would use and cost in the cloud, from the first megabyte of its data. With `stack`, on that stack's lanes. */
 export async function estimate(options: EstimateOptions, { stack }: RunOptions = {}): Promise<Estimate> {
   const { lanes, laneMemory, ...given } = parseOptions(estimateSchema, options);
@@ -106,7 +62,7 @@ export async function estimate(options: EstimateOptions, { stack }: RunOptions =
   const settings = { ...deployed, lanes: lanes ?? deployed.lanes, memoryMiB: laneMemory ?? deployed.memoryMiB };
   const job = withAddresses({ ...given, output: given.output ?? "/" });
   return withStore(async (store) => {
-    const { plan } = await draftPlan(store, cloudEngine(settings, "work"), job);
-    return estimateTraining(plan, await sketchTable(new Workplace(store), plan), settings);
+    const draft = await draftPlan(store, cloudEngine(settings, "work"), job);
+    return estimateTraining(draft.plan, await sketchTable(new Workplace(store), draft), settings);
   });
 }

@@ -8,6 +8,7 @@ import { type Call, type Cursor, type FanOut, reduce, unplanned } from "../core/
 import { Lane } from "../core/jobs/lane.js";
 import { locate } from "../core/jobs/locate-step.js";
 import { readPlan } from "../core/jobs/scan/scan-plan.js";
+import { bookStage } from "../core/jobs/stages.js";
 import { type Store, within } from "../core/jobs/store.js";
 import { reduceTableJob } from "../core/jobs/table-jobs.js";
 import { ThreadWorker } from "../core/jobs/thread-worker.js";
@@ -104,6 +105,7 @@ export async function runLocally(
           REDUCERS[step](place, from, { deadline: Number.POSITIVE_INFINITY }),
         );
       }
+      cursor = { ...cursor, stages: bookStage(cursor, step) };
     }
   } finally {
     await pool.close();

@@ -3,11 +3,14 @@ import { type ExportOptions, exportSchema } from "../core/jobs/export-options.js
 import { parseOptions } from "../core/jobs/options.js";
 import { StoredModel } from "../core/jobs/stored-model.js";
 import { describeModel, type ModelDescription } from "../core/model/describe.js";
+import { type FeatureSetImportance, FeatureSets } from "../core/model/feature-sets.js";
 import { Model } from "../core/model/model.js";
 import { partNames } from "../core/model/parts.js";
 import { toAddress } from "./address.js";
 import { withStore } from "./any-store.js";
 import type { RemoteModel, RemoteModelOptions } from "./cloud/predict.js";
+
+export type Inspection = ModelDescription & { readonly featureSets?: readonly FeatureSetImportance[] };
 
 /** Loads and checks a model from its folder or its `model.json`, on disk or in S3. It holds all of a forest's parts. */
 export async function loadModel(model: string): Promise<Model> {
@@ -19,12 +22,18 @@ export async function loadModel(model: string): Promise<Model> {
   });
 }
 
-/** What `describe` of the loaded model gives, without reading a forest's parts. */
-export function inspect(model: string): Promise<ModelDescription> {
-  return withStore(async (store) => describeModel((await StoredModel.open(store, toAddress(model))).file));
+/** What `describe` of the loaded model gives, and so many of its `featureSets`. Only those need a forest's parts. */
+export function inspect(model: string, featureSets = 0): Promise<Inspection> {
+  return withStore(async (store) => {
+    const stored = await StoredModel.open(store, toAddress(model));
+    if (featureSets === 0) return describeModel(stored.file);
+    const sets = new FeatureSets(stored.file);
+    for await (const tree of stored.trees()) sets.add(tree);
+    return { ...describeModel(stored.file), featureSets: sets.ranked().slice(0, featureSets) };
+  });
 }
 
-/** Draws a model's trees into a file. */
+/** Writes a model in another system's format, or draws its trees. */
 export async function exportModel(options: ExportOptions): Promise<ExportResult> {
   const job = parseOptions(exportSchema, options);
   return withStore((store) =>

@@ -63,3 +63,19 @@ export class WorkFolder {
     }
   }
 }
+
+export async function inWorkFolder<Result>(
+  folder: string,
+  name: string,
+  run: (work: WorkFolder) => Promise<Result>,
+): Promise<Result> {
+  const work = await WorkFolder.claim(folder, name);
+  let finished = false;
+  try {
+    const result = await run(work);
+    finished = true;
+    return result;
+  } finally {
+    await work.release(finished);
+  }
+}

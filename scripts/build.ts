@@ -2,6 +2,7 @@ import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { chmod, readdir, readFile, rm, writeFile } from "node:fs/promises";
 import { build } from "esbuild";
+import { noticesFor } from "./notices.js";
 
 const SOURCE_FOLDERS = ["core", "platform", "functions", "statemachines", "infra", "cli", "scripts"];
 const STAMP = "dist/.built";
@@ -29,8 +30,17 @@ async function generateSources(): Promise<void> {
 }
 
 async function bundle(): Promise<void> {
-  const common = { bundle: true, platform: "node", target: "node20", logLevel: "warning" } as const;
-  await build({
+  const define = { "process.env.NODE_ENV": '"production"' };
+  const common = {
+    bundle: true,
+    platform: "node",
+    target: "node20",
+    logLevel: "warning",
+    metafile: true,
+    define,
+  } as const;
+  const { dependencies } = JSON.parse(await readFile("package.json", "utf8"));
+  const library = await build({
     ...common,
     entryPoints: [
       "index.ts",
@@ -43,11 +53,12 @@ async function bundle(): Promise<void> {
     outdir: "dist",
     format: "esm",
     splitting: true,
-    packages: "external",
+    // What is not a dependency is bundled: the plotting library then loads a tenth of its code, from one file.
+    external: [...Object.keys(dependencies), "aws-cdk-lib", "constructs"],
     sourcemap: true,
   });
   await chmod("dist/cli/main.js", 0o755);
-  await build({
+  const lambda = await build({
     ...common,
     entryPoints: { index: "functions/index.ts", thread: "platform/thread.ts" },
     outdir: "dist/lambda",
@@ -58,6 +69,7 @@ async function bundle(): Promise<void> {
     keepNames: true,
   });
   await writeFile("dist/lambda/package.json", '{ "type": "commonjs" }\n');
+  await writeFile("dist/THIRD-PARTY-NOTICES.txt", await noticesFor([library.metafile, lambda.metafile]));
 }
 
 const stamp = await hashOf(SOURCE_FOLDERS, ["index.ts", "package.json", "package-lock.json"]);

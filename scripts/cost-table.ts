@@ -42,6 +42,7 @@ function row(size: string, gigabytes: number, lanes: LaneSettings): string {
     data: "",
     journal: "",
     work: "",
+    report: true,
     columns: columnOptions(options),
     division: divisionOptions(options),
     batching: batchingOptions(options),

@@ -78,10 +78,11 @@ export class BinnedPartition {
   /** Takes some rows' margins, row by row. */
   writeStartMargins(first: number, rows: number, margins: Float64Array): void {
     const outputs = margins.length / rows;
-    for (let output = 0; output < outputs; output++) {
-      const column = this.kernels.f64(this.startMargins + output * roundUp(8 * this.rows, 16) + 8 * first, rows);
-      for (let row = 0; row < rows; row++) column[row] = margins[row * outputs + output];
-    }
+    for (let output = 0; output < outputs; output++)
+      this.kernels.write(
+        this.startMargins + output * roundUp(8 * this.rows, 16) + 8 * first,
+        margins.subarray(output * rows, (output + 1) * rows),
+      );
   }
 
   bytes(): Uint8Array {

@@ -1,8 +1,10 @@
+import type { Kernels } from "../kernels/kernels.js";
 import { calibrationOf, classificationFigures, confusionOf, tallyClasses } from "./classification.js";
 import type { Evaluation, Outcomes, Question, SampledRow } from "./evaluation.js";
-import { type ByClass, joinSweeps, type Sweep } from "./ranking.js";
-import { regressionFigures, tallyErrors } from "./regression.js";
-import type { Tally } from "./tally.js";
+import { sampledRow } from "./outcomes.js";
+import { type ByClass, joinSweeps, RangeSweep, type Sweep, sortedRun } from "./ranking.js";
+import { meanLabel, NO_LABELS, regressionFigures, tallyErrors, tallySpread, widenRange } from "./regression.js";
+import { Tally } from "./tally.js";
 
 export function tallyOutcomes(tally: Tally, question: Question, outcomes: Outcomes): void {
   if (question.kind === "regression") tallyErrors(tally, outcomes);
@@ -37,4 +39,23 @@ export function conclude(question: Question, { tally, rows, mean, sweeps, sample
     calibration: calibrationOf(tally),
     sample,
   };
+}
+
+/** For rows that are few enough to be at hand. All of them are the sample. */
+export function evaluateOutcomes(
+  kernels: Kernels,
+  question: Question,
+  outcomes: Outcomes,
+  ordinals: ArrayLike<number>,
+): Evaluation {
+  const { labels, weights } = outcomes;
+  const tally = new Tally(kernels);
+  tallyOutcomes(tally, question, outcomes);
+  const mean = meanLabel(tally, widenRange(NO_LABELS, outcomes));
+  if (question.kind === "regression") tallySpread(tally, labels, weights, mean);
+  const totals = rankedWeights(tally, question);
+  const sweep = totals && new RangeSweep(totals);
+  sweep?.add(sortedRun(outcomes), Number.NEGATIVE_INFINITY);
+  const sample = Array.from(labels, (_, at) => sampledRow(question, outcomes, at, ordinals[at]));
+  return conclude(question, { tally, rows: labels.length, mean, sweeps: sweep ? [sweep.finish()] : [], sample });
 }

@@ -21,6 +21,8 @@ export interface Run {
   /** A hash of what a training job learns from, which has to be the same when it plans again. */
   readonly journal?: string;
   readonly usage?: Usage;
+  /** Seconds by the clock and, in the cloud, dollars, by step. A Map counts together with the reducer after it. */
+  readonly stages?: Readonly<Record<string, { readonly seconds: number; readonly dollars?: number }>>;
   /** The latest Grow execution: its number, where it started, and the history events that it has used. */
   readonly child?: { readonly number: number; readonly firstRound: number; readonly events: number };
 }
@@ -100,7 +102,7 @@ export const resultAddress = (job: string): string => within(job, "result.json")
 
 /** The cursor that Plan starts from. */
 export function unplanned(earlier?: Run): Cursor {
-  const { startedAt = Date.now(), generation = 0, journal, usage, child } = earlier ?? {};
+  const { startedAt = Date.now(), generation = 0, journal, usage, stages, child } = earlier ?? {};
   return {
     job: "",
     output: "",
@@ -112,6 +114,7 @@ export function unplanned(earlier?: Run): Cursor {
     generation,
     journal,
     usage,
+    stages,
     child,
   };
 }

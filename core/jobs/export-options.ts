@@ -5,14 +5,16 @@ import { scoreSchema } from "./score/score-options.js";
 
 export const exportSchema = z.strictObject({
   model: scoreSchema.shape.model,
-  format: z.enum(["text", "dot"]).describe("Indented text, or Graphviz's DOT."),
+  format: z
+    .enum(["xgboost", "onnx", "text", "dot"])
+    .describe("XGBoost's JSON, ONNX, indented text, or Graphviz's DOT."),
   output: text.describe("The file to write."),
   tree: whole(0, 2 ** 31)
     .optional()
-    .describe("Only this tree, counted from 0."),
+    .describe("In text and dot: only this tree, counted from 0."),
   maxDepth: whole(0, 2 ** 31)
     .optional()
-    .describe("Nothing below this depth."),
+    .describe("In text and dot: nothing below this depth."),
 });
 
 export type ExportOptions = z.input<typeof exportSchema>;

@@ -36,6 +36,12 @@ export const learningShape = {
     .union([z.literal("balanced"), weightsByName])
     .optional()
     .describe("Multiply the training rows' weights, by class."),
+  truePrevalence: z
+    .number()
+    .gt(0)
+    .lt(1)
+    .optional()
+    .describe("The positive class's share outside the training data. The scores are moved to it."),
   trees: forBoosting(whole(1, 1_000_000), 100).describe("Boosting rounds, or the size of a forest."),
   learningRate: forBoosting(share, 0.1).describe("The share of each tree's step that is taken."),
 

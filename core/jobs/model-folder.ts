@@ -5,6 +5,8 @@ import { sha256, toText } from "./envelope.js";
 import { allDone, readAhead } from "./read-ahead.js";
 import { readIfPresent, type Store, within } from "./store.js";
 
+export const REPORT = "report.html";
+
 const MOST_ATTEMPTS = 8;
 /** A JavaScript string ends at 512 MiB. */
 const LARGEST_MODEL = 500 * 1024 * 1024;
@@ -48,23 +50,22 @@ export async function commitModel(
   store: Store,
   folder: string,
   modelText: string,
-  companions: Readonly<Record<string, { readonly modelHash: string }>>,
+  { reading, run, report }: { readonly reading: object; readonly run: object; readonly report?: Uint8Array },
   restoreParts?: () => Promise<unknown>,
 ): Promise<void> {
+  const json = (value: object): Uint8Array => Buffer.from(`${JSON.stringify(value, null, 2)}\n`);
+  const companions = { "reading.json": json(reading), "run.json": json(run), ...(report && { [REPORT]: report }) };
   const names = Object.keys(companions);
   const own = partsNamedIn(modelText);
   const earlier = partsNamedIn(toText((await readIfPresent(store, within(folder, "model.json"))) ?? Buffer.alloc(0)));
   for (let attempt = 1; attempt <= MOST_ATTEMPTS; attempt++) {
     await store.write(within(folder, "model.json"), Buffer.from(modelText));
-    await allDone(
-      names.map((name) =>
-        store.write(within(folder, name), Buffer.from(`${JSON.stringify(companions[name], null, 2)}\n`)),
-      ),
-    );
+    await allDone(Object.entries(companions).map(([name, bytes]) => store.write(within(folder, name), bytes)));
+    if (!report && (await store.stat(within(folder, REPORT)))) await store.remove(within(folder, REPORT));
     if (!(await areAllThere(store, folder, own))) await restoreParts?.();
     const [model, ...others] = await allDone(["model.json", ...names].map((name) => store.read(within(folder, name))));
     const hash = sha256(model);
-    if (others.every((bytes) => JSON.parse(toText(bytes)).modelHash === hash)) {
+    if (others.every((bytes) => toText(bytes).includes(hash))) {
       const needed = new Set(partsNamedIn(toText(model)));
       const stale = earlier.filter((name) => !needed.has(name));
       for await (const _removed of readAhead(stale, 32, (name) => store.remove(within(folder, name))));

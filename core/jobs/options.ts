@@ -71,6 +71,7 @@ export const trainSchema = z.strictObject({
   validation: text.optional().describe("Held-out data, whose loss is reported each round."),
   initialModel: text.optional().describe("A model to continue from, on the same or on new data."),
   featureWeightsFile: text.optional().describe("A weight on each line, for each column in the data's order."),
+  report: z.boolean().default(true).describe("Whether report.html is written beside the model."),
   ...columnShape,
   ...readingShape,
   ...learningShape,

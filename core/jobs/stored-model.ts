@@ -1,8 +1,9 @@
 import { InputError } from "../errors.js";
 import type { Block } from "../model/block.js";
 import { checkModel } from "../model/check.js";
-import type { ModelFile, Parts } from "../model/format.js";
+import type { ModelFile, ModelTree, Parts } from "../model/format.js";
 import { PartReader, partName, partNames } from "../model/parts.js";
+import { Scorer } from "../model/scorer.js";
 import { MIB } from "./capacity.js";
 import { sha256 } from "./envelope.js";
 import { readModelText } from "./model-folder.js";
@@ -18,6 +19,7 @@ export const besideModel = (address: string, name: string): string =>
 /** A checked `model.json`, and bounded access to the parts beside it. */
 export class StoredModel {
   private partReader: PartReader | undefined;
+  private ownScorer: Scorer | undefined;
   private readonly kept = new Map<number, Uint8Array>();
   private readonly checked = new Set<number>();
   private readonly isSmall: boolean;
@@ -39,6 +41,11 @@ export class StoredModel {
     for await (const part of missing)
       if (part) throw new InputError(`${address} needs ${part}, which does not exist. Copy the model's whole folder.`);
     return Object.assign(stored, { text });
+  }
+
+  get scorer(): Scorer {
+    this.ownScorer ??= new Scorer(this.file);
+    return this.ownScorer;
   }
 
   get partAddresses(): string[] {
@@ -74,7 +81,24 @@ export class StoredModel {
   async addParts(blocks: readonly Block[]): Promise<void> {
     if (!this.file.parts) return;
     const reader = await this.reader();
-    for await (const trees of readAhead(this.file.parts.files.keys(), 2, (position) => this.treesOf(position)))
-      reader.addTrees(trees, blocks);
+    let first = 0;
+    for await (const trees of readAhead(this.file.parts.files.keys(), 2, (position) => this.treesOf(position))) {
+      reader.addTrees(trees, first, blocks);
+      first += trees.length;
+    }
+  }
+
+  /** All trees or the one at a position, with one in memory at a time. */
+  async *trees(only?: number): AsyncGenerator<ModelTree & { readonly position: number }> {
+    const { trees, parts } = this.file;
+    const isWanted = (position: number): boolean => only === undefined || only === position;
+    for (const [position, tree] of trees.entries()) if (isWanted(position)) yield { position, ...tree };
+    let position = 0;
+    for (const [part, file] of parts?.files.entries() ?? []) {
+      const wanted = file.trees.some((_, at) => isWanted(position + at));
+      for (const [at, bytes] of wanted ? (await this.treesOf(part)).entries() : [])
+        if (isWanted(position + at)) yield { position: position + at, ...(await this.reader()).unpack(bytes) };
+      position += file.trees.length;
+    }
   }
 }

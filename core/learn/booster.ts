@@ -84,7 +84,9 @@ export class Booster {
     const { growth } = this.state;
     const isWanted = !this.finished && (isSearchedApart(this.problem) || storageOf(this.problem.features).hasSparse);
     const open = isWanted ? this.grower.open(growth) : [];
-    return { ...this.outline(), scales: growth.scales, trees: this.grower.trees(growth, 0), open, noise: growth.noise };
+    const { scales, noise } = growth;
+    const bestRound = this.finished ? this.latest.bestRound : undefined;
+    return { ...this.outline(), scales, trees: this.grower.trees(growth, 0), open, noise, bestRound };
   }
 
   absorb(results: readonly PassResult[]): Round[] {

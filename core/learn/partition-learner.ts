@@ -67,7 +67,7 @@ export class PartitionLearner {
   private readonly lists: readonly RowLists[];
   private readonly statistics: readonly Address[];
   /** The weights of the rows that are held out, if any are. */
-  private readonly heldOut: Address;
+  readonly heldOut: Address;
   private readonly tiles: Tiles | undefined;
   private readonly blocks: Address[] = [];
   /** The scales of the statistics, if those and the row lists belong to `round`. */
@@ -111,6 +111,19 @@ export class PartitionLearner {
       this.lists[position].addTree(tree, hasVectorLeaves(this.problem) ? all : [all[position]]);
     this.round++;
     this.preparedFor = undefined;
+  }
+
+  /** Some rows' margins as they were before the last rounds, to rounding. */
+  marginsBefore(rounds: readonly { readonly trees: readonly Tree[] }[], rows: readonly number[]): number[][] {
+    const saved = rounds.length > 0 ? { round: this.round, margins: this.margins.bytes().slice() } : undefined;
+    for (const { trees } of rounds)
+      this.finishRound(
+        trees.map((tree) => tree.map((node) => ({ ...node, values: node.values.map((value) => -value) }))),
+      );
+    const columns = this.problem.baseMargins.map((_, at) => this.kernels.f64(this.margins.of(at), this.partition.rows));
+    const margins = rows.map((row) => columns.map((column) => column[row]));
+    if (saved) this.restore(saved);
+    return margins;
   }
 
   /** Adds this partition's rows to a pass's result, which is laid out at `result`. */

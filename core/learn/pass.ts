@@ -47,6 +47,8 @@ export interface Pass {
   /** Where workers search, or have sparse columns: the requested nodes, and the siblings that come by subtraction. */
   readonly open: readonly OpenNode[];
   readonly noise: number;
+  /** With the last pass: the best of the earlier rounds. */
+  readonly bestRound?: number;
 }
 
 export function isSplitting({ requests }: Pick<Pass, "requests">): boolean {
@@ -67,6 +69,9 @@ export interface Checkpoint {
   readonly validation: MetricSums;
 }
 
+/** Its ordinal, its label, its weight, and its margins. */
+export type ShownRow = readonly number[];
+
 export interface Measures {
   /** By plane. */
   readonly tallies: readonly Tally[];
@@ -78,6 +83,9 @@ export interface Measures {
   readonly checkpoints: readonly Checkpoint[];
   /** By open node, from shards or sharded reducers. */
   readonly proposals: readonly Proposal[];
+  /** From the last pass: a sample for the report, and the same after the best of the earlier rounds if that may be kept. */
+  readonly shown: readonly ShownRow[];
+  readonly shownAtBest: readonly ShownRow[];
 }
 
 /** What some of the rows answer to a pass. */
@@ -132,6 +140,8 @@ export const NO_MEASURES: Measures = {
   keysMet: [],
   checkpoints: [],
   proposals: [],
+  shown: [],
+  shownAtBest: [],
 };
 
 /** A worker without training rows has empty lists. */
@@ -153,6 +163,8 @@ export function addMeasures(a: Measures, b: Measures): Measures {
       BigInt(x[0]) < BigInt(y[0]) ? x[0] : y[0],
       BigInt(x[1]) > BigInt(y[1]) ? x[1] : y[1],
     ]),
+    shown: a.shown.concat(b.shown),
+    shownAtBest: a.shownAtBest.concat(b.shownAtBest),
     proposals: combine(a.proposals, b.proposals, betterOf),
     checkpoints: combine(a.checkpoints, b.checkpoints, (x, y) => ({
       ...x,

@@ -72,6 +72,8 @@ export interface Problem {
   readonly largestWeight: number;
   /** One for each output. For a forest they are the mean label or the classes' shares. */
   readonly baseMargins: readonly number[];
+  /** What the saved model adds to its margin, to return to the true prevalence. */
+  readonly marginShift?: number;
   /** When a model is continued: its rounds. The partitions then hold the margins to start from. */
   readonly earlierRounds?: number;
   /** Bounds on the first round's derivatives, and on those of any round where there are some. */

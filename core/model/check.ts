@@ -98,8 +98,10 @@ function checkOutputs(model: Fields): number {
     expect(hasClassOutputs || classes.length === 2, "`classes` does not fit `objective`");
     if (hasClassOutputs) outputs = classes.length;
   }
-  const fits = Array.isArray(baseMargins) && baseMargins.length === outputs && baseMargins.every(isNumber);
-  expect(fits, "`baseMargins` does not have a number for each output");
+  const fits = (margins: unknown): boolean =>
+    Array.isArray(margins) && margins.length === outputs && margins.every(isNumber);
+  expect(fits(baseMargins), "`baseMargins` does not have a number for each output");
+  expect(fits(model.trainedMargins ?? baseMargins), "`trainedMargins` does not have a number for each output");
   return outputs;
 }
 

@@ -1,4 +1,4 @@
-import type { CategorySplit, ModelFile, ModelNode, NumberSplit } from "./format.js";
+import { type CategorySplit, isFloatCut, type ModelFile, type ModelNode, type NumberSplit } from "./format.js";
 import { likeliest } from "./link.js";
 
 // Trees for people: as indented text, and as Graphviz's DOT.
@@ -23,8 +23,7 @@ const short = (value: number): string => String(Number(value.toPrecision(8)));
 
 /** The fewest digits with the cut's float32. A cut is the least double that has it: 5.4999997615814209 is drawn as 5.5. */
 function cutText(cut: number): string {
-  const isFloatCut = Math.fround(cut) !== Math.fround(cut - Math.abs(cut) * 2 ** -51);
-  for (let digits = 1; isFloatCut && digits <= 9; digits++) {
+  for (let digits = 1; isFloatCut(cut) && digits <= 9; digits++) {
     const rounded = Number(Math.fround(cut).toPrecision(digits));
     if (Math.fround(rounded) === Math.fround(cut)) return String(rounded);
   }
@@ -43,6 +42,7 @@ export class Drawing {
   constructor(
     private readonly model: ModelFile,
     private readonly maxDepth = Number.POSITIVE_INFINITY,
+    private readonly numberText = short,
   ) {
     this.types = new Map(model.features.map(({ name, type }) => [name, type]));
   }
@@ -68,16 +68,20 @@ export class Drawing {
     yield "  }\n";
   }
 
-  private title({ position, output, nodes }: DrawnTree): string {
+  title({ position, output, nodes }: DrawnTree): string {
     const { classes, baseMargins } = this.model;
     const isForOneClass =
       baseMargins.length > 1 && nodes.some((node) => "value" in node && typeof node.value === "number");
     return `Tree ${position}${isForOneClass ? `, for class ${plain(classes?.[output] ?? "")}` : ""}`;
   }
 
-  private *walk({
-    nodes,
-  }: DrawnTree): Generator<{ at: number; parent: number; depth: number; answer: string; lines: string[] }> {
+  *walk({ nodes }: Pick<DrawnTree, "nodes">): Generator<{
+    at: number;
+    parent: number;
+    depth: number;
+    answer: string;
+    lines: string[];
+  }> {
     const open = [{ at: 0, parent: 0, depth: 0, answer: "" }];
     for (let next = open.pop(); next; next = open.pop()) {
       const { at, depth } = next;
@@ -110,9 +114,9 @@ export class Drawing {
   }
 
   private valueLines(value: number | readonly number[]): string[] {
-    if (typeof value === "number") return [short(value)];
+    if (typeof value === "number") return [this.numberText(value)];
     const names = (this.model.classes ?? []).map(plain);
     const byClass = [...value.keys()].filter((at) => value[at] !== 0).sort((a, b) => value[b] - value[a]);
-    return [names[likeliest(value)], listed(byClass.map((at) => `${names[at]} ${short(value[at])}`))];
+    return [names[likeliest(value)], listed(byClass.map((at) => `${names[at]} ${this.numberText(value[at])}`))];
   }
 }

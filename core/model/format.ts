@@ -67,6 +67,11 @@ export interface NumberSplit extends Branch {
   readonly missing: "left" | "right";
 }
 
+/** Whether a cut is the least double that rounds to some float32, so that float32 comparisons agree with it. */
+export function isFloatCut(cut: number): boolean {
+  return Math.fround(cut) !== Math.fround(cut - Math.abs(cut) * 2 ** -51);
+}
+
 export interface CategorySplit extends Branch {
   /** These go left. Other categories, unseen ones and missing cells go right. */
   readonly categories: readonly string[];
@@ -105,6 +110,8 @@ export interface ModelFile {
   readonly options: Readonly<Record<string, unknown>>;
   /** Where each margin starts. A booster adds its trees, and the others take their mean. */
   readonly baseMargins: readonly number[];
+  /** With `truePrevalence`: the base margins before they were moved to it. Training continues from these. */
+  readonly trainedMargins?: readonly number[];
   readonly features: readonly Feature[];
   /** For people. It follows from the trees. */
   readonly importance?: readonly Importance[];

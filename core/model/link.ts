@@ -1,29 +1,36 @@
-import { linkOf, type ModelFile, treeCount } from "./format.js";
+import { linkOf, type ModelFile } from "./format.js";
 
-/** A regression's predictions from its margins. */
-export function predictionsOf(model: ModelFile, margins: Float64Array): Float64Array {
-  const link = linkOf(model.objective);
-  if (model.algorithm !== "boosting") {
-    const trees = treeCount(model);
-    return margins.map((sum) => sum / trees);
+// A forest's margins are the means of its trees here.
+
+type Linked = Pick<ModelFile, "algorithm" | "objective">;
+
+function logistic(margins: Float64Array, sign: number): Float64Array {
+  const probabilities = new Float64Array(margins.length);
+  for (let row = 0; row < margins.length; row++) probabilities[row] = 1 / (1 + Math.exp(-sign * margins[row]));
+  return probabilities;
+}
+
+/** A regression's predictions. */
+export function predictionsOf({ objective }: Linked, margins: Float64Array): Float64Array {
+  const link = linkOf(objective);
+  return link === "identity" ? margins : link === "log" ? margins.map(Math.exp) : logistic(margins, 1);
+}
+
+/** A column for each class, from one for each output. A single margin is the log-odds of the second class. */
+export function probabilitiesOf({ algorithm }: Linked, margins: readonly Float64Array[]): readonly Float64Array[] {
+  if (algorithm !== "boosting") return margins;
+  if (margins.length === 1) return [logistic(margins[0], -1), logistic(margins[0], 1)];
+  const probabilities = margins.map(({ length }) => new Float64Array(length));
+  for (let row = 0; row < margins[0].length; row++) {
+    let [largest, total] = [Number.NEGATIVE_INFINITY, 0];
+    for (const column of margins) largest = Math.max(largest, column[row]);
+    for (let at = 0; at < margins.length; at++) {
+      probabilities[at][row] = Math.exp(margins[at][row] - largest);
+      total += probabilities[at][row];
+    }
+    for (const column of probabilities) column[row] /= total;
   }
-  return link === "identity"
-    ? margins
-    : margins.map((margin) => (link === "log" ? Math.exp(margin) : 1 / (1 + Math.exp(-margin))));
-}
-
-/** Turns one row's margins into class probabilities. A single margin is the log-odds of the second class. */
-export function probabilityLink(model: ModelFile): (margins: Float64Array) => number[] {
-  const trees = treeCount(model);
-  return model.algorithm === "boosting" ? softmax : (margins) => Array.from(margins, (sum) => sum / trees);
-}
-
-function softmax(margins: Float64Array): number[] {
-  if (margins.length === 1) return [1 / (1 + Math.exp(margins[0])), 1 / (1 + Math.exp(-margins[0]))];
-  const largest = margins.reduce((a, b) => Math.max(a, b));
-  const shares = Array.from(margins, (margin) => Math.exp(margin - largest));
-  const total = shares.reduce((a, b) => a + b);
-  return shares.map((share) => share / total);
+  return probabilities;
 }
 
 /** The position of the likeliest class. A tie goes to the first. */

@@ -1,15 +1,23 @@
 import { InputError } from "../errors.js";
+import type { FeatureCells } from "./block.js";
 import { checkModel } from "./check.js";
 import { describeModel, type ModelDescription } from "./describe.js";
+import { type FeatureSetImportance, FeatureSets } from "./feature-sets.js";
 import type { Feature, ModelFile } from "./format.js";
 import { PartReader, partName } from "./parts.js";
-import { type Row, RowScorer, type Score } from "./rows.js";
+import { CellReader, type Columns, type Row, type Score, scoresByRow } from "./rows.js";
+import { type ScoreColumns, Scorer, type ScoringOptions } from "./scorer.js";
 
 export interface ModelOptions {
   /** Names the model in error messages. */
   readonly source?: string;
   /** A large forest's part files, by their paths from the model's folder. */
   readonly parts?: Readonly<Record<string, Uint8Array>>;
+}
+
+interface Packed {
+  readonly reader: PartReader;
+  readonly trees: readonly Uint8Array[];
 }
 
 /** A trained model that scores rows in this process. */
@@ -19,8 +27,9 @@ export class Model {
   readonly classes: readonly string[] | undefined;
   readonly features: readonly Feature[];
   private readonly file: ModelFile;
-  private readonly scorer: RowScorer;
-  private readonly packed: { readonly reader: PartReader; readonly trees: readonly Uint8Array[] } | undefined;
+  private readonly reader: CellReader;
+  private readonly scorer: Scorer;
+  private readonly packed: Packed | undefined;
 
   /** Takes the text of `model.json`, or its parsed contents. */
   constructor(json: unknown, { source = "The model", parts: given = {} }: ModelOptions = {}) {
@@ -30,7 +39,8 @@ export class Model {
     this.label = file.label;
     this.classes = file.classes;
     this.features = file.features;
-    this.scorer = new RowScorer(file);
+    this.reader = new CellReader(file);
+    this.scorer = new Scorer(file);
 
     const { parts } = file;
     if (!parts) return;
@@ -51,10 +61,27 @@ export class Model {
     return describeModel(this.file);
   }
 
+  /** The sets of features that follow one another on a path, from the greatest gain down. */
+  featureSets(): FeatureSetImportance[] {
+    const sets = new FeatureSets(this.file);
+    for (const tree of this.file.trees) sets.add(tree);
+    for (const bytes of this.packed?.trees ?? []) sets.add((this.packed as Packed).reader.unpack(bytes));
+    return sets.ranked();
+  }
+
   /** Every row must have a key for every feature, so that a misspelt name is not taken for a missing value. */
-  score(rows: readonly Row[]): Score[] {
-    const block = this.scorer.start(rows);
-    this.packed?.reader.addTrees(this.packed.trees, [block]);
-    return this.scorer.finish(block);
+  score(rows: readonly Row[], options: ScoringOptions = {}): Score[] {
+    return scoresByRow(this.file, this.scoreCells(this.reader.fromRows(rows), options));
+  }
+
+  /** The same by columns, which is far quicker for many rows. */
+  scoreColumns(columns: Columns, options: ScoringOptions = {}): ScoreColumns {
+    return this.scoreCells(this.reader.fromColumns(columns), options);
+  }
+
+  private scoreCells(cells: FeatureCells, options: ScoringOptions): ScoreColumns {
+    const block = this.scorer.start(cells, options);
+    this.packed?.reader.addTrees(this.packed.trees, 0, [block]);
+    return this.scorer.finish(block, options);
   }
 }

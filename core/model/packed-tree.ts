@@ -147,19 +147,37 @@ export function surveyTree(bytes: Uint8Array, visit?: (record: RecordReader) => 
   return { bytes: bytes.length, nodes, depth: deepest };
 }
 
-/** The tree as `model.json` would have it. */
+/** Reads on to the end of the sub-tree whose root the reader is at, and adds up its leaves. */
+function coverOf(record: RecordReader): { rows: number; hessian: number } {
+  const cover = { rows: 0, hessian: 0 };
+  for (let open = 2; open > 0 && record.next(); open += record.isSplit ? 1 : -1) {
+    if (record.isSplit) continue;
+    cover.rows += record.rows;
+    cover.hessian += record.weight;
+  }
+  return cover;
+}
+
+/** The tree as `model.json` would have it. For a drawing, sub-trees below `maxDepth` can become leaves of 0. */
 export function unpackTree(
   bytes: Uint8Array,
   legend: Legend,
   features: readonly Feature[],
   outputs: number,
+  maxDepth = Number.POSITIVE_INFINITY,
 ): ModelNode[] {
   const record = new RecordReader(bytes);
   const starts = [0];
   const nodes: { -readonly [Field in keyof ModelNode]: ModelNode[Field] }[] = [];
-  for (const start of starts) {
+  let [depth, levelEnd] = [0, 1];
+  for (const [at, start] of starts.entries()) {
+    if (at === levelEnd) [depth, levelEnd] = [depth + 1, starts.length];
     record.end = start;
     record.next();
+    if (record.isSplit && depth > maxDepth) {
+      nodes.push({ value: 0, ...coverOf(record) } as ModelNode);
+      continue;
+    }
     if (!record.isSplit) {
       const values = Array<number>(outputs).fill(0);
       record.eachValue((output, value) => {

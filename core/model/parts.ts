@@ -1,6 +1,7 @@
 import { InputError } from "../errors.js";
 import { type Block, eachStretch } from "./block.js";
-import type { ModelFile, Parts } from "./format.js";
+import { Explainer, wantsExplaining } from "./explainer.js";
+import type { ModelFile, ModelTree, Parts } from "./format.js";
 import {
   IN_SET,
   type Legend,
@@ -13,8 +14,12 @@ import {
   SPLIT_BYTES,
   surveyTree,
   unpackLegend,
+  unpackTree,
   viewOf,
 } from "./packed-tree.js";
+
+/** These trees are larger than their rows, so each is walked by many rows while it is in the cache. */
+const STRETCH_CELLS = 1 << 21;
 
 /** A part's path from the folder of its `model.json`. */
 export const partName = (hash: string): string => `parts/${hash}.part`;
@@ -43,6 +48,7 @@ export class PartReader {
   private readonly cuts: Float64Array;
   private readonly firstCuts: Uint32Array;
   private readonly positions: Uint32Array;
+  private explainer: Explainer | undefined;
 
   constructor(
     private readonly model: ModelFile & { readonly parts: Parts },
@@ -80,23 +86,30 @@ export class PartReader {
     });
   }
 
-  addTrees(trees: readonly Uint8Array[], blocks: readonly Block[]): void {
+  /** `firstTree` is the first one's position in the model. */
+  addTrees(trees: readonly Uint8Array[], firstTree: number, blocks: readonly Block[]): void {
     const views = trees.map(viewOf);
-    // A tree stays in the cache for all dense rows, and a sparse row is laid out once for all trees.
-    const [dense, sparse] = [false, true].map((isSparse) =>
-      blocks.filter(({ starts }) => Boolean(starts) === isSparse),
-    );
-    for (const tree of views) for (const { values, rows, margins } of dense) this.addTree(tree, values, rows, margins);
-    for (const block of sparse) {
-      eachStretch(block, (values, rows, first) => {
-        const margins = block.margins.subarray(first * this.outputs);
-        for (const tree of views) this.addTree(tree, values, rows, margins);
-      });
+    for (const block of blocks) {
+      const add = (values: Float64Array, rows: number, first: number): void => {
+        const margins = block.margins.subarray(first);
+        for (const tree of views) this.addTree(tree, values, rows, margins, block.rows);
+      };
+      eachStretch(block, add, STRETCH_CELLS);
+    }
+    if (!blocks.some(wantsExplaining)) return;
+    this.explainer ??= new Explainer(this.model);
+    for (const [at, bytes] of trees.entries()) {
+      const tree = this.unpack(bytes);
+      for (const block of blocks) this.explainer.addTree(firstTree + at, tree, block);
     }
   }
 
-  private addTree(tree: DataView, values: Float64Array, rows: number, margins: Float64Array): void {
-    const { cuts, firstCuts, positions, outputs } = this;
+  unpack(tree: Uint8Array, maxDepth?: number): ModelTree {
+    return { output: 0, nodes: unpackTree(tree, this.legend, this.model.features, this.outputs, maxDepth) };
+  }
+
+  private addTree(tree: DataView, values: Float64Array, rows: number, margins: Float64Array, stride: number): void {
+    const { cuts, firstCuts, positions } = this;
     for (let row = 0; row < rows; row++) {
       let record = 0;
       let tag = tree.getUint32(0, true);
@@ -110,10 +123,10 @@ export class PartReader {
         else record += SPLIT_BYTES;
       }
       if ((tag & 7) === MEAN) margins[row] += tree.getFloat64(record + 4, true);
-      else if ((tag & 7) === ONE_CLASS) margins[row * outputs + (tag >>> 3)] += 1;
+      else if ((tag & 7) === ONE_CLASS) margins[(tag >>> 3) * stride + row] += 1;
       else
         for (let at = record + 4; at < record + 4 + 10 * (tag >>> 3); at += 10)
-          margins[row * outputs + tree.getUint16(at, true)] += tree.getFloat64(at + 2, true);
+          margins[tree.getUint16(at, true) * stride + row] += tree.getFloat64(at + 2, true);
     }
   }
 

@@ -60,17 +60,17 @@ export class Predictor {
     for (const bit of members) this.sets[bit >>> 3] |= 1 << (bit & 7);
   }
 
-  /** Row-major margins. Trees are added in their order, as in training, so the sums are the same doubles. */
+  /** Output by output. Trees are added in their order, as in training, so the sums are the same doubles. */
   margins(cells: FeatureCells): Float64Array {
     const { baseMargins } = this.model;
-    const outputs = baseMargins.length;
-    const margins = new Float64Array(cells.rows * outputs).map((_, at) => baseMargins[at % outputs]);
+    const margins = new Float64Array(cells.rows * baseMargins.length);
+    for (const [output, base] of baseMargins.entries()) margins.fill(base, output * cells.rows);
     if (this.roots.length > 0)
-      eachStretch(cells, (values, rows, first) => this.addTrees(values, rows, margins.subarray(first * outputs)));
+      eachStretch(cells, (values, rows, first) => this.addTrees(values, rows, margins.subarray(first), cells.rows));
     return margins;
   }
 
-  private addTrees(values: Float64Array, rows: number, margins: Float64Array): void {
+  private addTrees(values: Float64Array, rows: number, margins: Float64Array, stride: number): void {
     const { nodes, numbers, sets, roots } = this;
     const { baseMargins, trees } = this.model;
     const outputs = baseMargins.length;
@@ -87,10 +87,9 @@ export class Predictor {
           else right = ~(sets[(numbers[node] + x) >>> 3] >> ((numbers[node] + x) & 7)) & 1;
           node = nodes[4 * node + 2 + right];
         }
-        if (nodes[4 * node] === LEAF) margins[row * outputs + output] += numbers[node];
+        if (nodes[4 * node] === LEAF) margins[output * stride + row] += numbers[node];
         else
-          for (let each = 0; each < outputs; each++)
-            margins[row * outputs + each] += this.vectors[numbers[node] + each];
+          for (let each = 0; each < outputs; each++) margins[each * stride + row] += this.vectors[numbers[node] + each];
       }
     }
   }

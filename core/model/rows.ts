@@ -1,75 +1,109 @@
 import { InputError, quote } from "../errors.js";
 import { PLAIN_STYLE, type ValueStyle } from "../table/style.js";
 import { readCell, toCategory, typedValue, type ValueType } from "../table/values.js";
-import type { Block } from "./block.js";
+import type { FeatureCells } from "./block.js";
 import type { ModelFile } from "./format.js";
-import { likeliest, predictionsOf, probabilityLink } from "./link.js";
-import { Predictor } from "./predictor.js";
+import type { ScoreColumns } from "./scorer.js";
 
-/** Cells by column name. `null`, `undefined` and NaN are missing; other columns are ignored. */
-export type Row = Readonly<Record<string, string | number | bigint | boolean | Date | null | undefined>>;
+/** `null`, `undefined` and NaN are missing. */
+export type Cell = string | number | bigint | boolean | Date | null | undefined;
+/** Cells by column name. Columns that the model does not use are ignored. */
+export type Row = Readonly<Record<string, Cell>>;
+/** Arrays or typed arrays of one length, by name. */
+export type Columns = Readonly<Record<string, ArrayLike<Cell>>>;
 
+/** An output is a class, or the only one of a regression or of a booster of two classes. */
 export interface Score {
-  /** The predicted number, or the likeliest class. */
+  /** The predicted number or class. */
   readonly prediction: number | string;
   /** By class, from a classifier. */
   readonly probabilities?: Readonly<Record<string, number>>;
+  /** By output. */
+  readonly margins?: readonly number[];
+  /** By tree. */
+  readonly leaves?: readonly number[];
+  /** By output: the expected margin, and what each feature adds to it. */
+  readonly baselines?: readonly number[];
+  readonly contributions?: readonly Readonly<Record<string, number>>[];
 }
 
 /** A cell as a file would have it. */
-export function toCellText(cell: Row[string]): string {
+export function toCellText(cell: Cell): string {
   if (Number.isNaN(cell instanceof Date ? cell.getTime() : cell)) return "";
   return cell instanceof Date ? cell.toISOString() : String(cell ?? "");
 }
 
-/** Scores rows that are objects, in two steps, between which a large forest's parts are added. */
-export class RowScorer {
+export function scoresByRow({ classes = [], features }: ModelFile, columns: ScoreColumns): Score[] {
+  const { predictions, probabilities, margins, leaves, baselines, contributions } = columns;
+  const featureNames = contributions ? features.map(({ name }) => name) : [];
+  return Array.from({ length: predictions.length }, (_, row) => {
+    const listed = (own: readonly Float64Array[]): number[] => own.map((column) => column[row]);
+    const named = (names: readonly string[], own: readonly Float64Array[]): Record<string, number> =>
+      Object.fromEntries(names.map((name, at) => [name, own[at][row]]));
+    return {
+      prediction: predictions[row],
+      ...(probabilities && { probabilities: named(classes, probabilities) }),
+      ...(margins && { margins: listed(margins) }),
+      ...(leaves && { leaves: listed(leaves) }),
+      ...(baselines && { baselines: listed(baselines) }),
+      ...(contributions && { contributions: contributions.map((own) => named(featureNames, own)) }),
+    };
+  });
+}
+
+/** Reads values in memory by the model's schema. */
+export class CellReader {
   private readonly style: ValueStyle;
-  private readonly predictor: Predictor;
   private readonly dictionaries: readonly (Map<string | undefined, number> | undefined)[];
 
   constructor(private readonly model: ModelFile) {
     this.style = { ...PLAIN_STYLE, missing: model.missing };
-    this.predictor = new Predictor(model);
     this.dictionaries = model.features.map((feature) =>
       feature.type === "category" ? new Map(feature.categories.map((name, index) => [name, index])) : undefined,
     );
   }
 
-  start(rows: readonly Row[]): Block {
-    const features = this.model.features.length;
-    const values = new Float64Array(features * rows.length);
-    for (let feature = 0; feature < features; feature++)
-      for (const [at, row] of rows.entries()) values[feature * rows.length + at] = this.read(row, at, feature);
-    const cells = { rows: rows.length, features, values };
-    return { ...cells, margins: this.predictor.margins(cells) };
+  fromRows(rows: readonly Row[]): FeatureCells {
+    const { features } = this.model;
+    const columns = features.map(({ name }, feature) =>
+      Float64Array.from(rows, (row, at) => {
+        if (typeof row === "object" && row !== null && Object.hasOwn(row, name))
+          return this.read(row[name], at, feature);
+        throw new InputError(`Row ${at} has no column ${quote(name)}. Use null for a missing value.`);
+      }),
+    );
+    return { rows: rows.length, features: features.length, columns };
   }
 
-  finish({ rows, margins }: Block): Score[] {
-    const { classes, baseMargins } = this.model;
-    if (!classes) return Array.from(predictionsOf(this.model, margins), (prediction) => ({ prediction }));
-    const probabilitiesOf = probabilityLink(this.model);
-    return Array.from({ length: rows }, (_, row) => {
-      const probabilities = probabilitiesOf(margins.subarray(row * baseMargins.length, (row + 1) * baseMargins.length));
-      return {
-        prediction: classes[likeliest(probabilities)],
-        probabilities: Object.fromEntries(classes.map((name, at) => [name, probabilities[at]])),
-      };
+  /** A `Float32Array` or `Float64Array` of numbers is used as it is. */
+  fromColumns(given: Columns): FeatureCells {
+    const { features } = this.model;
+    const rows = (features.length > 0 ? given[features[0].name] : Object.values(given)[0])?.length ?? 0;
+    const columns = features.map(({ name, type }, feature) => {
+      const column = Object.hasOwn(given, name) ? given[name] : undefined;
+      if (typeof column !== "object" || typeof column?.length !== "number")
+        throw new InputError(`There is no column ${quote(name)}, which is a feature of the model.`);
+      if (column.length !== rows)
+        throw new InputError(
+          `Column ${quote(name)} has ${column.length} cells, and ${quote(features[0].name)} ${rows}.`,
+        );
+      const isFloat = column instanceof Float64Array || column instanceof Float32Array;
+      if (isFloat && type === "number" && !this.style.missing) return column;
+      const values = new Float64Array(rows);
+      for (let row = 0; row < rows; row++) values[row] = this.read(column[row], row, feature);
+      return values;
     });
+    return { rows, features: features.length, columns };
   }
 
-  private read(row: Row, position: number, feature: number): number {
+  private read(cell: Cell, row: number, feature: number): number {
     const { name, type } = this.model.features[feature];
-    if (typeof row !== "object" || row === null || !Object.hasOwn(row, name)) {
-      throw new InputError(`Row ${position} has no column ${quote(name)}. Use null for a missing value.`);
-    }
-    const cell = row[name];
     if (typeof cell === "number" && type === "number" && !this.style.missing) return cell;
     const text = toCellText(cell);
     const dictionary = this.dictionaries[feature];
     if (dictionary) return dictionary.get(toCategory(text, this.style)) ?? Number.NaN;
     const value = typedValue(readCell(text, this.style), text, type as ValueType);
     if (typeof value === "number") return value;
-    throw new InputError(`Row ${position}, column ${quote(name)}: ${value}`);
+    throw new InputError(`Row ${row}, column ${quote(name)}: ${value}`);
   }
 }

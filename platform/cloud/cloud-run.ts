@@ -50,11 +50,11 @@ export class CloudRun {
     }
   }
 
-  inLocalTerms<Result extends { warnings: readonly string[]; skippedFiles: readonly string[] }>(
-    result: Result,
-  ): Result {
-    const warnings = result.warnings.map((warning) => this.uploads.inLocalTerms(warning));
-    return { ...result, warnings, skippedFiles: [...this.uploads.skipped, ...result.skippedFiles] };
+  inLocalTerms<Result extends { skippedFiles: readonly string[] }>(result: Result): Result {
+    const local: Result = JSON.parse(JSON.stringify(result), (_key, value) =>
+      typeof value === "string" ? this.uploads.inLocalTerms(value) : value,
+    );
+    return { ...local, skippedFiles: [...this.uploads.skipped, ...local.skippedFiles] };
   }
 
   private announce(step: string): void {

@@ -2,6 +2,7 @@ import { InvokeCommand, LambdaClient } from "@aws-sdk/client-lambda";
 import { InputError } from "../../core/errors.js";
 import { fromJson, toJson } from "../../core/jobs/envelope.js";
 import { type Row, type Score, toCellText } from "../../core/model/rows.js";
+import type { ScoringOptions } from "../../core/model/scorer.js";
 import { explainSetup, findStack } from "./stack.js";
 
 export type PredictAnswer = { readonly scores: Score[] } | { readonly problem: string };
@@ -15,7 +16,7 @@ export interface RemoteModelOptions {
 
 /** A model under the stack's models prefix, scored by its Predict function. */
 export interface RemoteModel {
-  score(rows: readonly Row[]): Promise<Score[]>;
+  score(rows: readonly Row[], options?: ScoringOptions): Promise<Score[]>;
 }
 
 const LARGEST_REQUEST = 6 * 1024 * 1024;
@@ -27,12 +28,12 @@ export async function remoteModel(model: string, options: RemoteModelOptions): P
     requestHandler: { connectionTimeout: 4000, socketTimeout: 70_000 },
   });
   return {
-    async score(rows) {
+    async score(rows, scoring) {
       // As text, because JSON would drop `undefined`, turn infinities into null, and refuse a bigint.
       const cells = rows.map((row) =>
         Object.fromEntries(Object.entries(row).map(([name, cell]) => [name, toCellText(cell)])),
       );
-      const Payload = toJson({ model, rows: cells });
+      const Payload = toJson({ ...scoring, model, rows: cells });
       if (Payload.length > LARGEST_REQUEST)
         throw new InputError("The rows exceed Lambda's 6 MiB. Send fewer, or score them as a file.");
       const response = await client.send(new InvokeCommand({ FunctionName, Payload })).catch((error) => {

@@ -1,14 +1,14 @@
 import { posix } from "node:path";
 import { resultAddress } from "../../core/jobs/cursor.js";
 import { fromJson, keyOf } from "../../core/jobs/envelope.js";
-import { commitModel } from "../../core/jobs/model-folder.js";
+import { commitModel, REPORT } from "../../core/jobs/model-folder.js";
 import { INPUT_OPTIONS, type TrainJob } from "../../core/jobs/options.js";
 import { readPlan } from "../../core/jobs/scan/scan-plan.js";
 import { type Store, within } from "../../core/jobs/store.js";
 import { StoredModel } from "../../core/jobs/stored-model.js";
 import { Journal } from "../../core/jobs/train/journal.js";
 import type { TrainPlan } from "../../core/jobs/train/plan.js";
-import type { TrainResult } from "../../core/jobs/train/publish.js";
+import type { TrainResult } from "../../core/jobs/train/result.js";
 import { reportsOf } from "../../core/jobs/train/round-report.js";
 import { readStudy } from "../../core/jobs/train/study.js";
 import { Workplace } from "../../core/jobs/workplace.js";
@@ -67,11 +67,12 @@ export async function trainInCloud(
   if (!isS3(job.output)) {
     const model = await StoredModel.open(store, input.output);
     const reading = fromJson<{ modelHash: string }>(await store.read(within(input.output, "reading.json")));
+    const report = job.report ? await store.read(within(input.output, REPORT)) : undefined;
     const writeParts = async (): Promise<void> => {
       for (const name of partNames(model.file)) await store.write(within(job.output, name), await model.readPart(name));
     };
     await writeParts();
-    await commitModel(store, job.output, model.text, { "reading.json": reading, "run.json": result }, writeParts);
+    await commitModel(store, job.output, model.text, { reading, run: result, report }, writeParts);
   }
   return result;
 }

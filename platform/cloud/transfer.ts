@@ -21,6 +21,8 @@ export function chunksOf(store: Store, file: Entry, signal?: AbortSignal): Async
 /** Copies local inputs to the work bucket, and remembers their own names for messages. */
 export class Uploads {
   readonly skipped: string[] = [];
+  /** The local files that were copied. */
+  readonly sources: string[] = [];
   private readonly origins = new Map<string, string>();
 
   constructor(
@@ -39,13 +41,13 @@ export class Uploads {
     return within(folder, files[0].address === address ? address.slice(root.length) : "");
   }
 
-  /** The S3 address of a model's file. Its parts and `reading.json` go along. */
+  /** The S3 address of a model's file. Its parts, `reading.json` and `run.json` go along. */
   async placeModel(model: string): Promise<string> {
     if (isS3(model)) return model;
     const { address, partAddresses } = await StoredModel.open(this.store, model);
     const root = address.slice(0, address.lastIndexOf("/") + 1);
     const entries = await Promise.all(
-      [address, `${root}reading.json`, ...partAddresses].map((file) => this.store.stat(file)),
+      [address, `${root}reading.json`, `${root}run.json`, ...partAddresses].map((file) => this.store.stat(file)),
     );
     return within(
       await this.copy(
@@ -67,7 +69,8 @@ export class Uploads {
       files.map(({ size }) => size),
       hash.digest("hex"),
     )}`;
-    this.origins.set(folder, within(root));
+    this.standsFor(folder, root);
+    for (const { address } of files) this.sources.push(address);
     const stamp = await readIfPresent(store, `${folder}.time`);
     if (stamp && Date.now() - fromJson<number>(stamp) < FRESH_MS) return folder;
 
@@ -79,6 +82,10 @@ export class Uploads {
     for await (const _copied of copies);
     await store.write(`${folder}.time`, toJson(started));
     return folder;
+  }
+
+  standsFor(remote: string, local: string): void {
+    this.origins.set(within(remote), within(local));
   }
 
   inLocalTerms(message: string): string {

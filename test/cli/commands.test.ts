@@ -11,7 +11,7 @@ test("train and score print results on standard output, and progress on standard
   const trained = fanwood("train", data, "--label", "y", "--output", model, "--validation", data, ...plain, "--json");
   expect(JSON.parse(trained.stdout)).toMatchObject({ rows: 4, metric: "rmse", validationLoss: 0 });
   expect(trained.stderr).toContain("Round 1/1  rmse: training 0  validation 0");
-  expect(readdirSync(model)).toEqual(["model.json", "reading.json", "run.json"]);
+  expect(readdirSync(model)).toEqual(["model.json", "reading.json", "report.html", "run.json"]);
 
   const folder = scratch();
   expect(fanwood("score", data, "--model", model, "--keep", "y,x", "--output", folder).stdout).toContain(

@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import {
@@ -125,6 +125,31 @@ test.each([
   expect(status, stderr).toBe(0);
   expect(readFileSync(join(output, "model.json"), "utf8")).toBe((await fit(data, { trees: 3 })).text);
   expect(String(JSON.parse(readFileSync(join(output, "run.json"))).division[way[0].slice(2)])).toBe(way[1]);
+});
+
+test("evaluate and the data commands with --cloud write the local files", async () => {
+  const [data, model] = [scratchFile(mixedTable(900)), await fit(mixedTable(500, { seed: 2 }), { trees: 3 })];
+  const filesOf = (...flags) => {
+    const folder = scratch();
+    for (const args of [
+      ["evaluate", data, "--model", model.output, "--output", join(folder, "evaluation")],
+      ["data", "scale", data, "--output", join(folder, "scaled.csv")],
+      ["data", "encode", data, "--label", "y", "--partitions", "2", "--output", join(folder, "encoded")],
+    ]) {
+      const { status, stderr, stdout } = fanwood(...args, ...flags);
+      expect(status, stderr).toBe(0);
+      expect(stdout).toContain(folder);
+    }
+    const contents = (name) => {
+      if (name.endsWith("evaluation.json")) return JSON.parse(readFileSync(join(folder, name))).auc;
+      return /\.(csv|json|codes)$/.test(name) && readFileSync(join(folder, name), "latin1");
+    };
+    return Object.fromEntries(readdirSync(folder, { recursive: true }).map((name) => [name, contents(name)]));
+  };
+  const local = filesOf();
+  expect(Object.keys(local)).toEqual(expect.arrayContaining(["evaluation/report.html", "scaled.parameters.csv"]));
+  expect(filesOf("--cloud")).toEqual(local);
+  expect(fanwood("data", "sample", data, "--fraction", "1", "--output", data, "--cloud").stderr).toMatch(/overwrite/);
 });
 
 test("train --cloud reports bad data as a local run does", () => {

@@ -14,7 +14,7 @@ const asPath = (data) =>
 export async function fit(data, options = {}, run = {}) {
   const output = options.output ?? scratch();
   const validation = options.validation && asPath(options.validation);
-  const result = await train({ label: "y", ...options, data: asPath(data), validation, output }, run);
+  const result = await train({ label: "y", report: false, ...options, data: asPath(data), validation, output }, run);
   const text = readFileSync(join(output, "model.json"), "utf8");
   return {
     output,

@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from "vitest";
-import { Predictor } from "../../core/model/predictor.js";
+import { Model } from "../../index.js";
 import { fit } from "../harness/local.js";
 import { askOracle } from "../harness/python.js";
 import { csv, randomSource } from "../harness/tables.js";
@@ -65,11 +65,8 @@ beforeAll(async () => {
     const options = { trees: 4, learningRate: 0.3, maxDepth: 3, minLeafRows: 1, weight: "w", ...given };
     const y = LABELS[peer.labels];
     const { json } = await fit(csv({ ...X, w: WEIGHTS, y }), options);
-    const values = Float64Array.from(
-      json.features.flatMap(({ name }) => X[name]),
-      (value) => value ?? Number.NaN,
-    );
-    margins[name] = { base: json.baseMargins[0], ours: [...new Predictor(json).margins({ rows: ROWS, values })] };
+    const byOutput = new Model(json).scoreColumns(X, { margins: true }).margins;
+    margins[name] = { base: json.baseMargins[0], ours: column((row) => byOutput.map((own) => own[row])).flat() };
     jobs.push({
       ...peer,
       y,

@@ -46,8 +46,9 @@ async function outputsOf(input, partitions, rough) {
   expect(execution.error).toBeUndefined();
   const written = [...cloud.s3.objects.keys()].filter((address) => address.startsWith("s3://data/out/"));
   const withoutCosts = (address) => {
+    if (address.endsWith(".html")) return cloud.s3.text(address).split("Where time")[0].replace(/zr\d+/g, "");
     if (!address.endsWith("evaluation.json")) return cloud.s3.text(address);
-    return { ...JSON.parse(cloud.s3.text(address)), seconds: undefined, usage: undefined };
+    return { ...JSON.parse(cloud.s3.text(address)), seconds: undefined, stages: undefined, usage: undefined };
   };
   return { cloud, files: Object.fromEntries(written.map((address) => [address, withoutCosts(address)])) };
 }

@@ -1,4 +1,4 @@
-import { valueBinsFor } from "../../bins/features.js";
+import { binsOf, valueBinsFor } from "../../bins/features.js";
 import { InputError } from "../../errors.js";
 import type { Batch } from "../../table/batch.js";
 import type { Dialect } from "../../table/dialect.js";
@@ -7,10 +7,11 @@ import type { ByteSource } from "../../table/parquet-reader.js";
 import { countText, readText } from "../../table/text-formats.js";
 import { readCell } from "../../table/values.js";
 import { MIB } from "../capacity.js";
+import type { Manifest } from "../encoded/manifest.js";
 import { codePageFor, openText } from "../scan/index-step.js";
 import { workingColumns } from "../scan/partitioning.js";
 import { isParquet, needsUnpacking, openSource, unpacked } from "../scan/source.js";
-import type { TrainPlan } from "../train/plan.js";
+import type { Draft, TrainPlan } from "../train/plan.js";
 import { rolesIn, withLabel } from "../train/roles.js";
 import { encodedBins } from "../train/settle-options.js";
 import type { Workplace } from "../workplace.js";
@@ -92,7 +93,28 @@ async function sampleParquet(file: ByteSource): Promise<Sample> {
   };
 }
 
-export async function sketchTable(place: Workplace, plan: TrainPlan): Promise<Sketch> {
+function outputsFor({ learning: { algorithm, multiclass } }: TrainPlan, classes: number): number {
+  if (classes <= 2 || algorithm !== "boosting") return 1;
+  return multiclass === "full" ? (classes * (classes + 1)) / 2 : classes;
+}
+
+/** Encoded data says all of it exactly. */
+function sketchEncoded(plan: TrainPlan, { features, partitions, classes: names }: Manifest): Sketch {
+  const blocks = partitions.flatMap((partition) => partition.blocks);
+  const [bytes, rows, entries] = [0, 1, 2].map((at) => blocks.reduce((sum, block) => sum + block[at], 0));
+  const entriesPerRow = features.every(({ usual }) => usual !== undefined) ? entries / rows : undefined;
+  const classes = names?.length ?? 1;
+  return {
+    ...{ expansion: 1, unpacks: false, bytesPerRow: bytes / rows, entriesPerRow, classes },
+    columns: workingColumns(features.length + 1, entriesPerRow),
+    features: features.length,
+    bins: features.reduce((sum, feature) => sum + binsOf(feature), 0),
+    outputs: outputsFor(plan, classes),
+  };
+}
+
+export async function sketchTable(place: Workplace, { plan, manifests }: Draft): Promise<Sketch> {
+  if (manifests?.data) return sketchEncoded(plan, manifests.data);
   const input = plan.files.reduce((largest, each) =>
     each.set === "data" && each.size > largest.size ? each : largest,
   );
@@ -123,8 +145,8 @@ export async function sketchTable(place: Workplace, plan: TrainPlan): Promise<Sk
       .filter((cell) => readCell(cell, {}).kind === "word").length *
       2 >
     Math.min(9, cellsOf(name).length);
-  const { task, algorithm } = plan.learning;
-  const binsOf = (name: string): number =>
+  const { task } = plan.learning;
+  const binsIn = (name: string): number =>
     1 +
     Math.min(
       cellsOf(name).length,
@@ -146,13 +168,8 @@ export async function sketchTable(place: Workplace, plan: TrainPlan): Promise<Sk
     columns: workingColumns(dialect.columns.length, entriesPerRow),
     features,
     entriesPerRow,
-    bins: isListed ? features * listedBins : roles.features.reduce((sum, name) => sum + binsOf(name), 0),
+    bins: isListed ? features * listedBins : roles.features.reduce((sum, name) => sum + binsIn(name), 0),
     classes,
-    outputs:
-      classes <= 2 || algorithm !== "boosting"
-        ? 1
-        : plan.learning.multiclass === "full"
-          ? (classes * (classes + 1)) / 2
-          : classes,
+    outputs: outputsFor(plan, classes),
   };
 }

@@ -6,18 +6,16 @@ import { type LabelRange, NO_LABELS, widenRange } from "../../evaluate/regressio
 import { type StoredTally, Tally } from "../../evaluate/tally.js";
 import { randomKey } from "../../kernels/random.js";
 import { drawRows } from "../../learn/row-weights.js";
-import type { Block } from "../../model/block.js";
-import { MIB } from "../capacity.js";
 import { pack } from "../envelope.js";
 import { noSkippedRows, type SkippedRows } from "../scan/bad-rows.js";
 import { readLayout } from "../scan/layout.js";
 import { type RowReading, readPieces } from "../scan/read-rows.js";
 import { readPlan } from "../scan/scan-plan.js";
-import { BatchScorer } from "../score/batch-scorer.js";
+import { ScoringQueue } from "../score/scoring-queue.js";
 import { within } from "../store.js";
 import type { Workplace } from "../workplace.js";
 import { type Given, givenReader, outcomesOf } from "./outcome-reader.js";
-import { type EvaluatePlan, readModel } from "./plan.js";
+import type { EvaluatePlan } from "./plan.js";
 import { readSetup } from "./setup.js";
 
 export const FIRST_LOOK = { round: 1, pass: 0 };
@@ -61,8 +59,8 @@ export async function firstLook(place: Workplace, job: string, unit: number): Pr
   const layout = await readLayout(place, job);
   const setup = await readSetup(place, job, plan, layout);
   const { question } = setup;
-  const model = await readModel(place, job, plan);
-  const scorer = model && (await place.remember(`scorer ${plan.model?.hash}`, async () => new BatchScorer(model.file)));
+  const queue =
+    plan.model && (await ScoringQueue.open<{ first: number; given: Given }>(place, job, plan.model, plan.capacity));
   const partition = layout.partitions[unit];
   const [sampled, probed] = [
     [plan.seed, plan.sampleRows],
@@ -75,35 +73,39 @@ export async function firstLook(place: Workplace, job: string, unit: number): Pr
   const look = { range: NO_LABELS, runs: [] as number[], sample: [] as SampledRow[], skipped: noSkippedRows() };
   const [fences, probes, unseen]: [number[], number[], Record<number, number>] = [[], [], {}];
   const waiting: Outcomes[] = [];
-  const finish = (first: number, given: Given, block?: Block): void => {
-    const columns = block && (scorer?.score(block) as Float64Array[]);
-    const scores = columns ? columns.slice(model?.file.classes ? 1 : 0) : given.scores;
-    const outcomes = outcomesOf(plan, setup, { ...given, scores });
+  const finish = (first: number, given: Given): void => {
+    const outcomes = outcomesOf(plan, setup, given);
     for (const row of sampled(first, given.labels.length))
       look.sample.push(sampledRow(question, outcomes, row, partition.firstOrdinal + first + row));
     for (const row of probed(first, given.labels.length)) probes.push(outcomes.scores[row]);
     waiting.push(outcomes);
   };
-  const held: { first: number; given: Given; block: Block }[] = [];
   const reading: RowReading = {
     columns: plan.expected.columns,
     open(index, dialect) {
-      const cellsOf = scorer?.open(plan.expected.columns.map((name) => index.require(name, "a feature of the model")));
+      const cellsOf = queue?.reader.open(
+        plan.expected.columns.map((name) => index.require(name, "a feature of the model")),
+      );
       const givenOf = givenReader(plan, setup, index, dialect);
       return {
         screen: (batch) => [givenOf(batch), cellsOf?.(batch)],
         visit(batch, first) {
           const [given, cells] = [givenOf(batch), cellsOf?.(batch, unseen)];
-          const block = cells && scorer && { ...cells, margins: scorer.margins(cells) };
-          if (block && model?.file.parts) held.push({ first, given, block });
-          else finish(first, given, block);
+          if (queue && cells) queue.add(cells, { first, given }, 16);
+          else finish(first, given);
         },
       };
     },
   };
-  const finishHeld = async (): Promise<void> => {
-    if (held.length > 0) await model?.addParts(held.map(({ block }) => block));
-    for (const { first, given, block } of held.splice(0)) finish(first, given, block);
+  const finishScored = async (isLast: boolean): Promise<void> => {
+    for await (const { note, first, rows, scores } of queue?.take(isLast) ?? []) {
+      const [labels, weights] = [note.given.labels, note.given.weights].map((all) => all.subarray(first, first + rows));
+      finish(note.first + first, {
+        labels,
+        weights,
+        scores: scores.probabilities ?? [scores.predictions as Float64Array],
+      });
+    }
   };
   const endRun = (): Uint8Array => {
     const outcomes = joinOutcomes(waiting.splice(0));
@@ -121,13 +123,11 @@ export async function firstLook(place: Workplace, job: string, unit: number): Pr
     return new Uint8Array(run.buffer);
   };
   async function* runs(): AsyncGenerator<Uint8Array> {
-    const room = Math.min(64 * MIB, plan.capacity.memory / (4 * plan.capacity.threads));
     for await (const _piece of readPieces(place, job, unit, reading, look.skipped)) {
-      if (held.reduce((sum, { block }) => sum + block.values.byteLength + block.margins.byteLength, 0) >= room)
-        await finishHeld();
+      await finishScored(false);
       if (waiting.reduce((sum, { labels }) => sum + labels.length, 0) >= RUN_ROWS) yield endRun();
     }
-    await finishHeld();
+    await finishScored(true);
     if (waiting.length > 0) yield endRun();
   }
   await place.store.write(runsAddress(job, unit), runs());

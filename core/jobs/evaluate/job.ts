@@ -11,6 +11,7 @@ import { readAhead } from "../read-ahead.js";
 import { addSkipped, noSkippedRows, requireGoodRows, type SkippedRows, skippedWarnings } from "../scan/bad-rows.js";
 import { type Layout, readLayout } from "../scan/layout.js";
 import { readPlan } from "../scan/scan-plan.js";
+import { bookStage } from "../stages.js";
 import { finishJob, nextMap, type TableJob, tableReport, unitAddress } from "../table-job.js";
 import { unseenWarnings } from "../unseen.js";
 import { dollarsFor } from "../usage.js";
@@ -18,6 +19,7 @@ import type { Workplace } from "../workplace.js";
 import { FIRST_LOOK, type FirstLook, firstLook } from "./first-look.js";
 import { writeEvaluation } from "./outputs.js";
 import { checkEvaluatedTable, type EvaluatePlan } from "./plan.js";
+import { evaluationReport } from "./report.js";
 import type { EvaluateResult } from "./result.js";
 import {
   type Brief,
@@ -103,10 +105,19 @@ async function publish(
     weightColumn: plan.weight,
     output: output || undefined,
     seconds: (Date.now() - cursor.startedAt) / 1000,
+    stages: bookStage(cursor, "Predict", usage),
     usage: usage && { ...usage, dollars: dollarsFor(usage) },
     ...tableReport(plan, layout, first.skipped, notes),
   };
-  if (output) await writeEvaluation(place.store, output, result, evaluation);
+  const { store } = place;
+  if (output)
+    await writeEvaluation(
+      store,
+      output,
+      result,
+      evaluation,
+      await evaluationReport(store, job, plan, result, evaluation),
+    );
   return finishJob(place, cursor, result, notes);
 }
 

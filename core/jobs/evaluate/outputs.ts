@@ -1,5 +1,6 @@
 import type { Evaluation } from "../../evaluate/evaluation.js";
 import { tableWriter } from "../../table/table-writer.js";
+import { REPORT } from "../model-folder.js";
 import { allDone } from "../read-ahead.js";
 import { type Store, within } from "../store.js";
 import { EVALUATION_FILES } from "./plan.js";
@@ -20,6 +21,7 @@ export async function writeEvaluation(
   folder: string,
   result: EvaluateResult,
   { curve, calibration, sample }: Evaluation,
+  report: Uint8Array,
 ): Promise<void> {
   const { classes = [], confusion = [] } = result;
   const hasScores = sample.some((row) => "score" in row);
@@ -55,5 +57,6 @@ export async function writeEvaluation(
       if (rows.length > 0 || (await store.stat(address))) await store.write(address, await csv(header, rows));
     }),
   );
+  await store.write(within(folder, REPORT), report);
   await store.write(within(folder, "evaluation.json"), Buffer.from(`${JSON.stringify(result, null, 2)}\n`));
 }

@@ -3,18 +3,19 @@ import { ColumnIndex } from "../../table/columns.js";
 import type { Dialect } from "../../table/dialect.js";
 import type { Engine } from "../capacity.js";
 import type { Cursor } from "../cursor.js";
-import { fromJson, sha256 } from "../envelope.js";
+import { sha256 } from "../envelope.js";
+import { REPORT } from "../model-folder.js";
 import { readingOptions } from "../options.js";
 import { readReadingFile } from "../reading-file.js";
 import { folderColumns, listInputs } from "../scan/inputs.js";
 import { distinctHeaders, type Layout } from "../scan/layout.js";
 import { resolveReading } from "../scan/reading-options.js";
 import type { ScanPlan } from "../scan/scan-plan.js";
-import { expectations, modelCopyAddress } from "../score/plan.js";
+import { expectations } from "../score/plan.js";
+import { modelCopyAddress } from "../score/scoring-queue.js";
 import { type Store, within } from "../store.js";
 import { besideModel, StoredModel } from "../stored-model.js";
 import { refuseOverwriting, scanOf, startJob } from "../table-job.js";
-import type { Workplace } from "../workplace.js";
 import type { EvaluateJob } from "./options.js";
 
 export const EVALUATION_FILES = [
@@ -23,7 +24,7 @@ export const EVALUATION_FILES = [
   "calibration.csv",
   "confusion.csv",
   "sample.csv",
-  "report.html",
+  REPORT,
   "evaluation.json",
 ] as const;
 
@@ -59,7 +60,7 @@ export async function planEvaluation(store: Store, engine: Engine, job: Evaluate
     throw new InputError(`Option task is regression, and ${stored.address} is a classifier.`);
 
   const inputs = await listInputs(store, data, "data", output ?? engine.work);
-  const own = stored ? [stored.address, besideModel(stored.address, "report.html")] : [];
+  const own = stored ? [stored.address, besideModel(stored.address, REPORT)] : [];
   await refuseOverwriting(
     store,
     [...inputs.files.map(({ address }) => address), ...own],
@@ -81,21 +82,6 @@ export async function planEvaluation(store: Store, engine: Engine, job: Evaluate
   return startJob(store, engine, plan, from, output ?? "", async (folder) => {
     if (stored) await store.write(modelCopyAddress(folder), Buffer.from(stored.text));
   });
-}
-
-export async function readModel(
-  place: Workplace,
-  job: string,
-  { model }: EvaluatePlan,
-): Promise<StoredModel | undefined> {
-  const { store } = place;
-  return (
-    model &&
-    place.remember(
-      `evaluated ${model.address}@${model.hash}`,
-      async () => new StoredModel(store, fromJson(await store.read(modelCopyAddress(job))), model.address),
-    )
-  );
 }
 
 /** libsvm's label has no name of its own. */

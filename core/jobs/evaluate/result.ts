@@ -1,4 +1,5 @@
 import type { Figures } from "../../evaluate/evaluation.js";
+import type { Stages } from "../stages.js";
 import type { TableReport } from "../table-job.js";
 import type { Usage } from "../usage.js";
 
@@ -12,6 +13,7 @@ export interface EvaluateResult extends Figures, TableReport {
   readonly weightColumn?: string;
   readonly output?: string;
   readonly seconds: number;
+  readonly stages: Stages;
   /** In the cloud: what was counted, and its price. */
   readonly usage?: Usage & { readonly dollars: number };
 }

@@ -54,7 +54,7 @@ async function findEntries(store: Store, address: string): Promise<{ root: strin
   return { root, entries: (await store.list(root)).filter((entry) => matches(entry.address.slice(root.length))) };
 }
 
-/** A file, or the files under a folder or a glob in key order. Nothing under `output` is data. */
+/** A file, or the files under a folder or a glob in key order. Nothing under `output` or a local work folder is data. */
 export async function listInputs(store: Store, address: string, set: DataSet, output: string): Promise<Inputs> {
   const single = address.endsWith("/") ? undefined : await store.stat(address);
   if (single?.size === 0) throw new InputError(`${address} is empty: it has no rows.`);
@@ -64,7 +64,8 @@ export async function listInputs(store: Store, address: string, set: DataSet, ou
   if (entries.length === 0) throw new InputError(`${address} does not exist, or holds no files.`);
   const outputFolder = within(output, "");
   const isOutput = (entry: Entry): boolean =>
-    outputFolder.length > root.length && within(entry.address, "").startsWith(outputFolder);
+    (outputFolder.length > root.length && within(entry.address, "").startsWith(outputFolder)) ||
+    entry.address.includes("/.fanwood-", root.length - 1);
   const isData = (entry: Entry): boolean => entry.size > 0 && isDataName(entry.address.slice(root.length));
   const inputs = entries.filter((entry) => !isOutput(entry)).sort((a, b) => compareText(a.address, b.address));
   const files = inputs

@@ -80,7 +80,7 @@ export async function commit(place: Workplace, cursor: Cursor, { deadline }: Cal
   const result: ScoreResult = {
     output,
     rows: layout.rows.data - skipped.count,
-    modelHash: plan.modelHash,
+    modelHash: plan.model.hash,
     unseenCategories: Object.fromEntries(
       features.flatMap(({ name }, at) => (unseen[at] > 0 ? [[name, unseen[at]]] : [])),
     ),

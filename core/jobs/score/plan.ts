@@ -1,48 +1,46 @@
-import { InputError, quote } from "../../errors.js";
+import { InputError } from "../../errors.js";
 import type { ModelFile } from "../../model/format.js";
+import { positiveOf, type ScoringOptions } from "../../model/scorer.js";
 import { ColumnIndex } from "../../table/columns.js";
-import { formatOfName, type OutputColumn, type OutputTable } from "../../table/output-table.js";
-import type { Engine } from "../capacity.js";
+import { formatOfName, type OutputTable } from "../../table/output-table.js";
+import { type Engine, MIB } from "../capacity.js";
 import type { Cursor } from "../cursor.js";
-import { sha256 } from "../envelope.js";
+import { sha256, toText } from "../envelope.js";
 import { readingOptions } from "../options.js";
 import { type ReadingFile, readReadingFile } from "../reading-file.js";
-import { folderColumns, listInputs } from "../scan/inputs.js";
+import { folderColumns, type Inputs, isDataName, listInputs } from "../scan/inputs.js";
 import { distinctHeaders, type Layout } from "../scan/layout.js";
 import { resolveReading } from "../scan/reading-options.js";
 import type { ScanPlan } from "../scan/scan-plan.js";
 import { type Store, within } from "../store.js";
 import { StoredModel } from "../stored-model.js";
-import { scanOf, startJob } from "../table-job.js";
+import { refuseOverwriting, scanOf, startJob } from "../table-job.js";
 import type { ScoreJob } from "./score-options.js";
+import { scoreHeader } from "./score-table.js";
+import { modelCopyAddress } from "./scoring-queue.js";
 
 export interface ScorePlan extends ScanPlan {
   readonly kind: "score";
   readonly data: string;
   readonly keep: readonly string[];
   readonly scores: OutputTable;
-  readonly modelHash: string;
-  /** Parts are read from beside it. If they go because the model is replaced, the run starts again with the new one. */
-  readonly modelAddress: string;
+  readonly scoring: ScoringOptions;
+  readonly model: { readonly address: string; readonly hash: string };
 }
-
-/** A run scores with its own copy, so a model that is replaced meanwhile changes nothing. */
-export const modelCopyAddress = (job: string): string => within(job, "model.json");
 
 /** A folder, or a bucket alone, gets a file of this name. */
 export function scoresFile({ output, outputFormat = "csv" }: ScoreJob): string {
   return /\/$|^s3:\/\/[^/]+$/.test(output) ? within(output, `scores.${outputFormat}`) : output;
 }
 
-function columnsFor({ classes }: ModelFile, keep: readonly string[]): OutputColumn[] {
-  const columns: OutputColumn[] = [
-    ...keep.map((name) => ({ name, type: "text" }) as const),
-    { name: "prediction", type: classes ? "text" : "number" },
-    ...(classes ?? []).map((name) => ({ name: `probability_${name}`, type: "number" }) as const),
-  ];
-  const repeated = columns.find(({ name }, at) => columns.findIndex((other) => other.name === name) < at);
-  if (repeated) throw new InputError(`Option keep would give the scores two columns named ${quote(repeated.name)}.`);
-  return columns;
+/** Earlier scores among the data may be replaced, and a table may not. */
+export async function refuseReplacingData(store: Store, { root }: Inputs, output: string): Promise<void> {
+  const entry = output.startsWith(root) && isDataName(output.slice(root.length)) && (await store.stat(output));
+  if (!entry || entry.size === 0) return;
+  // Parquet names its columns at the end.
+  const ends = [0, Math.max(0, entry.size - MIB)].map((start) => ({ start, end: Math.min(entry.size, start + MIB) }));
+  for (const range of ends) if (toText(await store.read(output, range)).includes("prediction")) return;
+  throw new InputError(`The output would overwrite ${output}, which is among the data and holds no scores.`);
 }
 
 /** What the training data says about files that do not say it themselves. */
@@ -70,14 +68,15 @@ export function expectations(
 }
 
 export async function planScoring(store: Store, engine: Engine, options: ScoreJob, from: Cursor): Promise<Cursor> {
-  const { data, keep, escapeFormulas } = options;
+  const { data, keep, escapeFormulas, threshold, positive, margins, leaves, contributions } = options;
   const { address, text, file: model, partAddresses } = await StoredModel.open(store, options.model);
   const modelHash = sha256(text);
   const output = scoresFile(options);
   const inputs = await listInputs(store, data, "data", output);
-  if ([address, ...partAddresses].includes(output) || inputs.files.some((file) => file.address === output)) {
-    throw new InputError(`The scores would overwrite their own input, ${output}.`);
-  }
+  await refuseOverwriting(store, [address, ...partAddresses, ...inputs.files.map((file) => file.address)], [output]);
+  if (inputs.files[0].address !== data) await refuseReplacingData(store, inputs, output);
+  const scoring = { threshold, positive, margins, leaves, contributions };
+  positiveOf(model, scoring);
   // Only the model's columns are read, so folders above the named one can do no harm.
   const files = inputs.files.map((file) => ({ ...file, folders: folderColumns(file.address) }));
   const { reading } = await resolveReading(store, readingOptions(options));
@@ -88,9 +87,13 @@ export async function planScoring(store: Store, engine: Engine, options: ScoreJo
     ...expectations(model, await readReadingFile(store, address, modelHash), reading.columnNames),
     data,
     keep,
-    scores: { format: options.outputFormat ?? formatOfName(output), columns: columnsFor(model, keep), escapeFormulas },
-    modelHash,
-    modelAddress: address,
+    scores: {
+      format: options.outputFormat ?? formatOfName(output),
+      columns: scoreHeader(model, keep, scoring),
+      escapeFormulas,
+    },
+    scoring,
+    model: { address, hash: modelHash },
   };
   return startJob(store, engine, plan, from, output, (job) => store.write(modelCopyAddress(job), Buffer.from(text)));
 }

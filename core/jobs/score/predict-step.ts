@@ -1,16 +1,14 @@
-import type { Block } from "../../model/block.js";
 import type { Cells } from "../../table/output-table.js";
 import { tableWriter } from "../../table/table-writer.js";
-import { MIB } from "../capacity.js";
-import { fromJson, toJson } from "../envelope.js";
+import { toJson } from "../envelope.js";
 import { noSkippedRows, type SkippedRows } from "../scan/bad-rows.js";
 import { type RowReading, readPieces } from "../scan/read-rows.js";
 import { readPlan } from "../scan/scan-plan.js";
 import { within } from "../store.js";
-import { StoredModel } from "../stored-model.js";
 import type { Workplace } from "../workplace.js";
-import { BatchScorer } from "./batch-scorer.js";
-import { modelCopyAddress, type ScorePlan } from "./plan.js";
+import type { ScorePlan } from "./plan.js";
+import { scoreCells } from "./score-table.js";
+import { ScoringQueue } from "./scoring-queue.js";
 
 export const scoresAddress = (job: string, unit: number): string => within(job, "scores", unit);
 export const scoredAddress = (job: string, unit: number): string => within(job, "scored", `${unit}.json`);
@@ -25,9 +23,7 @@ export interface Scored {
 
 /** A Parquet row group should not be small, while lines can go out as they come. */
 const ROW_GROUP_ROWS = 65536;
-
-/** Rows wait until they fill this, so that a forest's parts are not read for each batch. */
-const BLOCK_BYTES = 64 * MIB;
+const ROW_GROUP_CELLS = 1 << 22;
 
 const joined = (batches: readonly Cells[]): Cells =>
   batches.length === 1
@@ -36,66 +32,44 @@ const joined = (batches: readonly Cells[]): Cells =>
 
 /** Predict: scores one partition, a piece at a time. */
 export async function predictUnit(place: Workplace, job: string, unit: number): Promise<Uint8Array> {
-  const { expected, keep, scores, modelHash, modelAddress, capacity } = await readPlan<ScorePlan>(place, job);
-  const { model, scorer } = await place.remember(`${modelAddress}@${modelHash}`, async () => {
-    const stored = new StoredModel(place.store, fromJson(await place.store.read(modelCopyAddress(job))), modelAddress);
-    return { model: stored, scorer: new BatchScorer(stored.file) };
-  });
+  const { expected, keep, scores, scoring, model, capacity } = await readPlan<ScorePlan>(place, job);
+  const queue = await ScoringQueue.open<string[][]>(place, job, model, capacity, scoring);
   const writer = await tableWriter(scores);
   const scored: Scored = { stretches: [], unseen: {}, skipped: noSkippedRows() };
-  const isColumnar = scores.format === "parquet";
-  const ready: Uint8Array[] = [];
+  const groupRows = scores.format === "parquet" ? Math.min(ROW_GROUP_ROWS, ROW_GROUP_CELLS / scores.columns.length) : 0;
   let waiting = { batches: [] as Cells[], rows: 0 };
-  const encode = (): void => {
+  const encode = (): Uint8Array => {
     const { bytes, note } = writer.encode(joined(waiting.batches));
-    const earlier = isColumnar ? 0 : (scored.stretches.pop()?.bytes ?? 0);
+    const earlier = groupRows > 0 ? 0 : (scored.stretches.pop()?.bytes ?? 0);
     scored.stretches.push({ bytes: earlier + bytes.length, note });
-    ready.push(bytes);
     waiting = { batches: [], rows: 0 };
+    return bytes;
   };
-  const finish = (texts: Cells, block: Block): void => {
-    waiting.batches.push([...texts, ...scorer.score(block)]);
-    waiting.rows += block.rows;
-    if (!isColumnar || waiting.rows >= ROW_GROUP_ROWS) encode();
-  };
-  const held: { texts: Cells; block: Block }[] = [];
-  const heldBytes = (): number =>
-    held.reduce(
-      (sum, { block }) => sum + block.values.byteLength + 64 * keep.length * block.rows + block.margins.byteLength,
-      0,
-    );
-  async function* finishHeld(): AsyncGenerator<Uint8Array> {
-    if (held.length > 0) await model.addParts(held.map(({ block }) => block));
-    for (const { texts, block } of held.splice(0)) {
-      finish(texts, block);
-      yield* ready.splice(0);
+  async function* encodeScored(isLast: boolean): AsyncGenerator<Uint8Array> {
+    for await (const { note: texts, first, rows, scores: own } of queue.take(isLast)) {
+      waiting.batches.push([...texts.map((column) => column.slice(first, first + rows)), ...scoreCells(own)]);
+      waiting.rows += rows;
+      if (waiting.rows >= groupRows) yield encode();
     }
+    if (isLast && waiting.rows > 0) yield encode();
   }
   const reading: RowReading = {
     columns: expected.columns,
     open(index) {
-      const read = scorer.open(expected.columns.map((name) => index.require(name, "a feature of the model")));
+      const read = queue.reader.open(expected.columns.map((name) => index.require(name, "a feature of the model")));
       const kept = keep.map((name) => index.requireAny(name, "named in `keep`"));
       return {
         screen: (batch) => read(batch),
         visit(batch) {
           const texts = kept.map((column) => Array.from({ length: batch.rows }, (_, row) => batch.text(column, row)));
-          const cells = read(batch, scored.unseen);
-          const block = { ...cells, margins: scorer.margins(cells) };
-          if (model.file.parts) held.push({ texts, block });
-          else finish(texts, block);
+          queue.add(read(batch, scored.unseen), texts, 64 * keep.length);
         },
       };
     },
   };
   async function* chunks(): AsyncGenerator<Uint8Array> {
-    for await (const _piece of readPieces(place, job, unit, reading, scored.skipped)) {
-      if (heldBytes() >= Math.min(BLOCK_BYTES, capacity.memory / (4 * capacity.threads))) yield* finishHeld();
-      yield Buffer.concat(ready.splice(0));
-    }
-    yield* finishHeld();
-    if (waiting.rows > 0) encode();
-    yield* ready;
+    for await (const _piece of readPieces(place, job, unit, reading, scored.skipped)) yield* encodeScored(false);
+    yield* encodeScored(true);
   }
   await place.store.write(scoresAddress(job, unit), chunks());
   return toJson(scored);

@@ -3,6 +3,19 @@ import { OUTPUT_FORMATS } from "../../table/output-table.js";
 import { names } from "../learning-options.js";
 import { executionShape, readingShape, text, trainSchema } from "../options.js";
 
+export const scoringShape = {
+  threshold: z
+    .number()
+    .min(0)
+    .max(1)
+    .optional()
+    .describe("The least probability at which the positive class is predicted. Without it, the likeliest class is."),
+  positive: text.optional().describe("The class that the threshold is about. Of two, the default is the second."),
+  margins: z.boolean().default(false).describe("Adds the raw margins."),
+  leaves: z.boolean().default(false).describe("Adds the leaf of each tree."),
+  contributions: z.boolean().default(false).describe("Adds each feature's TreeSHAP contribution to the margin."),
+};
+
 export const scoreSchema = z.strictObject({
   data: trainSchema.shape.data,
   model: text.describe("A model's folder, or its model.json."),
@@ -13,6 +26,7 @@ export const scoreSchema = z.strictObject({
     .optional()
     .describe("By default the one that the output's name ends in, or csv."),
   escapeFormulas: z.boolean().default(true).describe("Puts an apostrophe before cells that a spreadsheet would run."),
+  ...scoringShape,
   ...readingShape,
   ...executionShape,
 });

@@ -42,6 +42,7 @@ export const BOOSTING_ONLY = {
   l1: 0,
   maxLeafValue: undefined,
   multiclass: "trees",
+  truePrevalence: undefined,
   increasing: [],
   decreasing: [],
   monitor: "loss",

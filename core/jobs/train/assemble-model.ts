@@ -56,7 +56,8 @@ export function assembleModel(plan: TrainPlan, { problem, classes, label }: Stud
     classes,
     missing: plan.reading.missing,
     options: Object.fromEntries(Object.entries(plan.learning).filter(([name]) => !unsaid.includes(name))),
-    baseMargins: problem.forest ? problem.baseMargins.map(() => 0) : problem.baseMargins,
+    baseMargins: problem.baseMargins.map((margin) => (problem.forest ? 0 : margin + (problem.marginShift ?? 0))),
+    trainedMargins: problem.marginShift === undefined ? undefined : problem.baseMargins,
     features: schemaOf(problem.features),
     ...trees,
   };

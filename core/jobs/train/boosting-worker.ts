@@ -10,6 +10,7 @@ import type { Workplace } from "../workplace.js";
 import type { Answer, JobView, Share } from "./job-view.js";
 import { Journal } from "./journal.js";
 import type { PartitionCache } from "./partition-cache.js";
+import { shownRows } from "./shown-rows.js";
 
 /** After replaying so many rounds, a partition saves its margins, and the call may hand back. */
 const LONG_REPLAY = 32;
@@ -49,10 +50,17 @@ export class BoostingWorker {
       warm += Number(own.warm);
       if (saveMargins) await this.saveShare(own.held.learner, shard);
     }
-    const isDone = await this.eachCaughtUp(units, true, (learner, wasWarm) => {
+    const keepsBest = view.plan.report && view.plan.learning.keepBest;
+    const sinceBest = keepsBest && pass.bestRound !== undefined ? await this.roundsFrom(pass.bestRound) : undefined;
+    const isDone = await this.eachCaughtUp(units, true, (learner, wasWarm, unit) => {
       warm += Number(wasWarm);
       measures = addMeasures(measures, learner.answer(pass, result));
       runs = addRuns(place.kernels, view.problem, runs, learner.runsOf(pass));
+      if (pass.requests.length > 0) return;
+      const [shown, shownAtBest] = [[], sinceBest].map((undone) =>
+        undone ? shownRows(place.kernels, view, unit, learner, (rows) => learner.marginsBefore(undone, rows)) : [],
+      );
+      measures = addMeasures(measures, { ...NO_MEASURES, shown, shownAtBest });
     });
     return isDone
       ? { report: { warm, cold: units.length + Number(shard !== undefined) - warm }, measures, runs }

@@ -4,6 +4,7 @@ import { BinnedPartition } from "../../bins/partition.js";
 import { quote, quoteList } from "../../errors.js";
 import { partitionShape } from "../../learn/partition-learner.js";
 import type { ObjectiveName } from "../../model/format.js";
+import { Predictor } from "../../model/predictor.js";
 import type { Batch } from "../../table/batch.js";
 import type { DateOrder } from "../../table/style.js";
 import { toJson } from "../envelope.js";
@@ -11,7 +12,7 @@ import type { SkippedRows } from "../scan/bad-rows.js";
 import { readLayout } from "../scan/layout.js";
 import { readRows } from "../scan/read-rows.js";
 import { readPlan } from "../scan/scan-plan.js";
-import { BatchScorer } from "../score/batch-scorer.js";
+import { BatchReader } from "../score/batch-reader.js";
 import { within } from "../store.js";
 import type { Workplace } from "../workplace.js";
 import { namesInData, readInitialModel } from "./initial-model.js";
@@ -51,7 +52,7 @@ export interface Encoding {
   readonly features: readonly BinnedFeature[];
   readonly dateOrder?: DateOrder;
   /** Of a model that is continued, with this data's names for its features. */
-  readonly start?: { readonly scorer: BatchScorer; readonly names: readonly string[] };
+  readonly start?: { readonly reader: BatchReader; readonly predictor: Predictor; readonly names: readonly string[] };
 }
 
 /** Parses one partition of the layout into bin codes. A skipped row is left as it was. */
@@ -71,7 +72,7 @@ export async function encodeRows(
     open(index) {
       const labelColumn = index.require(label, "the label");
       const file = encoder.open(features.map(({ name }) => index.require(name, "a feature")));
-      const read = start?.scorer.open(start.names.map((name) => index.require(name, "a feature")));
+      const read = start?.reader.open(start.names.map((name) => index.require(name, "a feature")));
       // A validation file without the column counts each row once.
       const weightColumn = weight === undefined ? undefined : index.find(weight);
       const weightsOf = (batch: Batch): ArrayLike<number> =>
@@ -89,7 +90,7 @@ export async function encodeRows(
               .f64(partition.weights + 8 * first, batch.rows)
               .fill(1)
               .set(weightsOf(batch));
-          if (start && read) partition.writeStartMargins(first, batch.rows, start.scorer.margins(read(batch)));
+          if (start && read) partition.writeStartMargins(first, batch.rows, start.predictor.margins(read(batch)));
           file.encode(batch, first);
         },
       };
@@ -107,7 +108,10 @@ export async function encodeUnit(place: Workplace, job: string, unit: number): P
   const { label, weight, features: names } = rolesOf(plan, layout);
   const initial = await readInitialModel(place, job, plan);
   const start = initial && {
-    scorer: await place.remember(plan.initialHash as string, async () => new BatchScorer(initial)),
+    ...(await place.remember(plan.initialHash as string, async () => ({
+      reader: new BatchReader(initial),
+      predictor: new Predictor(initial),
+    }))),
     names: namesInData(initial, plan, names),
   };
   const { rows, set } = layout.partitions[unit];

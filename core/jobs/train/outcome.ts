@@ -1,5 +1,6 @@
 import type { Round } from "../../learn/booster.js";
 import type { Losses } from "../../learn/metrics.js";
+import type { ShownRow } from "../../learn/pass.js";
 import type { Call, Cursor } from "../cursor.js";
 import type { Workplace } from "../workplace.js";
 import { boostedTrees, type Trees } from "./assemble-model.js";
@@ -17,6 +18,7 @@ export interface Outcome {
   /** The round whose model is saved. */
   readonly kept: RoundReport;
   readonly bestRound?: number;
+  readonly shown: readonly ShownRow[];
   readonly restoreParts?: () => Promise<unknown>;
 }
 
@@ -28,7 +30,8 @@ export async function outcomeOf(
   { deadline }: Call,
 ): Promise<Outcome | number> {
   const { job, plan, problem } = view;
-  const { losses, bestRound, nodes = 0 } = (await absorbResults(place, cursor)).trainer.latest;
+  const { trainer, measures } = await absorbResults(place, cursor);
+  const { losses, bestRound, nodes = 0 } = trainer.latest;
   const journal = await (await Journal.open(place.store, plan)).read(0, cursor.position.round);
   if (problem.forest) {
     const kept = roundReport(journal.length, losses as Losses, nodes);
@@ -37,7 +40,7 @@ export async function outcomeOf(
     if (typeof trees === "number") return trees;
     const restoreParts = (): Promise<unknown> =>
       writeForest(place.store, view, { ...target, partsDone: 0, deadline: Number.POSITIVE_INFINITY });
-    return { trees, kept, history: [...reportsOf(0, journal.slice(0, -1)), kept], restoreParts };
+    return { trees, kept, history: [...reportsOf(0, journal.slice(0, -1)), kept], shown: measures.shown, restoreParts };
   }
   const grown = (journal as Round[]).filter(({ trees }) => trees.length > 0);
   const history = [...reportsOf(0, grown), roundReport(grown.length, losses as Losses)].map((report, at) => ({
@@ -46,5 +49,6 @@ export async function outcomeOf(
   }));
   const rounds = grown.slice(0, plan.learning.keepBest ? bestRound : undefined);
   const trees = boostedTrees(plan, await readStudy(place, job), rounds, await readInitialModel(place, job, plan));
-  return { trees, history, kept: history[rounds.length - 1], bestRound };
+  const shown = rounds.length < grown.length ? measures.shownAtBest : measures.shown;
+  return { trees, history, kept: history[rounds.length - 1], bestRound, shown };
 }

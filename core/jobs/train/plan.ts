@@ -29,6 +29,7 @@ export interface TrainPlan extends ScanPlan {
   readonly kind: "train";
   readonly data: string;
   readonly validation?: string;
+  readonly report: boolean;
   readonly columns: ColumnOptions;
   readonly learning: SettledOptions;
   readonly division: DivisionOptions;
@@ -83,7 +84,8 @@ export async function draftPlan(store: Store, engine: Engine, job: TrainJob): Pr
   const encoded = manifests.data && { hash: keyOf(manifests), sampleRows: manifests.data.sampleRows };
   const scan = planScan(capacityFor(engine, options), options.partitions, inputs);
   const initialText = options.initialModel === undefined ? undefined : await readModelText(store, options.initialModel);
-  const initial = initialText && checkModel(initialText.text, initialText.address);
+  const saved = initialText && checkModel(initialText.text, initialText.address);
+  const initial = saved && { ...saved, baseMargins: saved.trainedMargins ?? saved.baseMargins };
   const [given, learning] = [
     columnOptions(options),
     settleOptions(learningOptions(options), validation !== undefined, initial),
@@ -122,6 +124,7 @@ export async function draftPlan(store: Store, engine: Engine, job: TrainJob): Pr
       fallback: known && { features: known.features.map(({ name }) => name) },
       data,
       validation,
+      report: job.report,
       journal,
       work: engine.work,
     },

@@ -6,7 +6,7 @@ import { layoutsOf } from "../../learn/histogram-layout.js";
 import { type LabelSummary, OBJECTIVES, startingPoint } from "../../learn/objectives.js";
 import { bytesPerRow } from "../../learn/partition-learner.js";
 import { hasVectorLeaves, type Problem, planesPerTree } from "../../learn/problem.js";
-import type { ModelFile } from "../../model/format.js";
+import type { ModelFile, ObjectiveName } from "../../model/format.js";
 import { ColumnIndex } from "../../table/columns.js";
 import { PLAIN_STYLE } from "../../table/style.js";
 import { toClass } from "../../table/values.js";
@@ -16,7 +16,7 @@ import { checkPartitionSize } from "../scan/partitioning.js";
 import { divideFeatures } from "./feature-ranges.js";
 import { batchingFor, growingBytes, shapeOf } from "./forest/batching.js";
 import type { TrainPlan } from "./plan.js";
-import { metricsFor, objectiveFor, parameterOf, settingsFor } from "./settle-options.js";
+import { metricsFor, objectiveFor, parameterOf, type SettledOptions, settingsFor } from "./settle-options.js";
 
 /** What ChooseBins has learned from the rows. */
 export interface Findings {
@@ -144,6 +144,19 @@ function checkForestFit(plan: TrainPlan, layout: Layout, problem: Problem): void
     checkPartitionSize(plan, partition, bytesPerRow(problem) + 32 + 8 * problem.baseMargins.length);
 }
 
+/** logit(true) - logit(trained), with the kernels' logarithm, since it goes into the model. */
+function marginShiftFor(
+  { call }: Kernels,
+  { truePrevalence }: SettledOptions,
+  objective: ObjectiveName,
+  { classWeights }: LabelSummary,
+): number | undefined {
+  if (truePrevalence === undefined) return undefined;
+  if (objective !== "logistic" || classWeights.length !== 2 || classWeights.includes(0))
+    throw new InputError("Option truePrevalence needs two classes, both with weight, and the objective logistic.");
+  return call.scalarLog(truePrevalence / (1 - truePrevalence)) - call.scalarLog(classWeights[1] / classWeights[0]);
+}
+
 /** Joins the options and the findings into what the learner needs, or refuses what cannot be done. */
 export function poseProblem(kernels: Kernels, plan: TrainPlan, layout: Layout, findings: Findings): Problem {
   const { learning, columns, reading } = plan;
@@ -175,6 +188,7 @@ export function poseProblem(kernels: Kernels, plan: TrainPlan, layout: Layout, f
       learning.validationFraction !== undefined,
     meanWeight: labels.weight / labels.rows,
     largestWeight: Math.max(labels.largestWeight, findings.labels.largestWeight),
+    marginShift: marginShiftFor(kernels, learning, objective, labels),
     earlierRounds: initial?.trees.filter(({ output }) => output === 0).length,
     ...start,
   };

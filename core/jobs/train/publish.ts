@@ -1,70 +1,26 @@
 import { storageOf } from "../../bins/features.js";
 import { OBJECTIVES } from "../../learn/objectives.js";
-import type { Division } from "../../learn/problem.js";
-import { formatModel, type ModelFile } from "../../model/format.js";
+import { formatModel } from "../../model/format.js";
 import { type Call, type Cursor, resultAddress } from "../cursor.js";
 import { fromJson, sha256, toJson } from "../envelope.js";
 import { commitModel } from "../model-folder.js";
 import { readAhead } from "../read-ahead.js";
 import type { ReadingFile } from "../reading-file.js";
 import { addSkipped, noSkippedRows, type SkippedRows, skippedWarnings } from "../scan/bad-rows.js";
-import { type DialectSummary, describeDialects, type Layout } from "../scan/layout.js";
+import { describeDialects, type Layout } from "../scan/layout.js";
+import { bookStage } from "../stages.js";
 import { unseenWarnings } from "../unseen.js";
-import { dollarsFor, type Usage } from "../usage.js";
+import { dollarsFor } from "../usage.js";
 import type { Workplace } from "../workplace.js";
 import { assembleModel } from "./assemble-model.js";
 import { type ValidationNote, validationNoteAddress } from "./encode-step.js";
 import { readJob } from "./job-view.js";
 import { outcomeOf } from "./outcome.js";
 import { type TrainPlan, unfinishedAddress } from "./plan.js";
+import { trainingReport } from "./report.js";
+import type { TrainResult } from "./result.js";
 import { rolesOf } from "./roles.js";
-import type { RoundReport } from "./round-report.js";
-import { type ColumnSummary, readColumns, readStudy, type Study } from "./study.js";
-
-/** The contents of `run.json`: how a model came about. */
-export interface TrainResult {
-  /** The SHA-256 of the `model.json` that this describes. */
-  readonly modelHash: string;
-  readonly output: string;
-  readonly algorithm: ModelFile["algorithm"];
-  readonly task: ModelFile["task"];
-  readonly classes?: readonly string[];
-  readonly rows: number;
-  readonly validationRows: number;
-  /** That this run added to the model. In a forest, each is a tree. */
-  readonly rounds: number;
-  /** Of a forest or a single tree. */
-  readonly nodes?: number;
-  /** By the monitored validation metric. */
-  readonly bestRound?: number;
-  readonly stoppedEarly: boolean;
-  /** What every loss here is. */
-  readonly metric: string;
-  readonly trainingLoss: number | null;
-  readonly validationLoss: number | null;
-  /** Of a forest, in place of `trainingLoss`: each row is scored by the trees that did not draw it. */
-  readonly outOfBagLoss?: number | null;
-  readonly metrics?: RoundReport["metrics"];
-  readonly warnings: readonly string[];
-  readonly seconds: number;
-  /** In the cloud: what was counted up to the writing of these files, without calls that failed, and its price. */
-  readonly usage?: Usage & { readonly dollars: number };
-  readonly partitions: number;
-  /** How the work was divided, and why. */
-  readonly division: Pick<Division, "parallel" | "reason"> & {
-    readonly reducers: number;
-    readonly shards: number;
-    readonly sparseFeatures: number;
-  };
-  readonly files: number;
-  readonly skippedFiles: readonly string[];
-  readonly skippedRows: SkippedRows;
-  readonly skippedValidationRows: SkippedRows;
-  readonly dialects: readonly DialectSummary[];
-  readonly columns: readonly ColumnSummary[];
-  /** After each round. A forest of more than 100 trees is measured about 100 times. */
-  readonly history: readonly (RoundReport & { readonly learningRate?: number })[];
-}
+import { readColumns, readStudy, type Study } from "./study.js";
 
 async function validationNotes(
   place: Workplace,
@@ -140,6 +96,7 @@ export async function publish(place: Workplace, cursor: Cursor, call: Call): Pro
     metrics,
     warnings: [...layout.warnings, ...study.warnings, ...notes],
     seconds: (Date.now() - cursor.startedAt) / 1000,
+    stages: bookStage(cursor, "Evaluate", usage),
     usage: usage && { ...usage, dollars: dollarsFor(usage) },
     partitions: layout.partitions.filter(({ set }) => set === "data").length,
     division: {
@@ -158,7 +115,8 @@ export async function publish(place: Workplace, cursor: Cursor, call: Call): Pro
     history,
   };
   const reading = readingFile(plan, layout, study, modelHash);
-  await commitModel(place.store, output, text, { "reading.json": reading, "run.json": run }, restoreParts);
+  const report = plan.report ? await trainingReport(place, view, model, run, outcome.shown) : undefined;
+  await commitModel(place.store, output, text, { reading, run, report }, restoreParts);
   await place.store.write(resultAddress(job), toJson(run));
   await place.store.remove(unfinishedAddress(plan.work, output));
   const progress = {

@@ -1,6 +1,7 @@
 import { Kernels } from "../../kernels/kernels.js";
 import { Booster } from "../../learn/booster.js";
 import { Forester } from "../../learn/forest/forester.js";
+import type { Measures } from "../../learn/pass.js";
 import { type AnyRound, resultBytes, sectionsOf, type Trainer } from "../../learn/trainer.js";
 import { busyLanes, histogramBudget } from "../capacity.js";
 import type { Cursor, Position } from "../cursor.js";
@@ -89,7 +90,7 @@ async function handOver(place: Workplace, cursor: Cursor, trainer: Trainer, posi
 export async function absorbResults(
   place: Workplace,
   cursor: Cursor,
-): Promise<{ trainer: Trainer; rounds: AnyRound[] }> {
+): Promise<{ trainer: Trainer; rounds: AnyRound[]; measures: Measures }> {
   const { job, position } = cursor;
   const { trainer, ready } = await takeTrainer(place, job, stateAddress(job, position));
   if (!ready) {
@@ -107,10 +108,11 @@ export async function absorbResults(
   const bytes = reducers > 0 ? sectionsOf(view.problem, pass).lead : resultBytes(view.problem, pass);
   const width = Math.max(2, Math.min(40, Math.floor(capacity.memory / (4 * bytes))));
   const results = readAhead(addresses, width, async (address) => unpackResult(await place.store.read(address)));
-  return {
+  return withSum(place.kernels, view.problem, bytes, results, (sum) => ({
     trainer,
-    rounds: await withSum(place.kernels, view.problem, bytes, results, (sum) => trainer.absorb([sum])),
-  };
+    rounds: trainer.absorb([sum]),
+    measures: sum.measures,
+  }));
 }
 
 /** FindPosition: starts or resumes after the last finished round, unless the cursor is already within the next. */

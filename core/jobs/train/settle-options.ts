@@ -64,7 +64,7 @@ export function settleOptions(
   refuse(both !== undefined, `Feature ${quote(both ?? "")} cannot be both increasing and decreasing.`);
 
   const growth = options.growth ?? (options.maxLeaves === undefined ? "level" : "leaf");
-  const inherited = (name: "huberDelta" | "quantile" | "tweediePower"): number | undefined =>
+  const inherited = (name: "huberDelta" | "quantile" | "tweediePower" | "truePrevalence"): number | undefined =>
     options[name] ?? (initial?.options[name] as number | undefined);
   return {
     ...options,
@@ -73,6 +73,7 @@ export function settleOptions(
     huberDelta: inherited("huberDelta"),
     quantile: inherited("quantile"),
     tweediePower: inherited("tweediePower"),
+    truePrevalence: inherited("truePrevalence"),
     growth,
     maxDepth: options.maxDepth ?? (growth === "level" && options.algorithm !== "forest" ? 6 : undefined),
     maxLeaves: options.maxLeaves ?? (growth === "leaf" ? 31 : undefined),

@@ -79,6 +79,16 @@ export class Votes {
     return { training: own, validation: heldOut ? this.sums(metrics, heldOut, auc + AUC_BYTES) : NO_METRIC_SUMS };
   }
 
+  /** Nothing for a row that no tree has voted on. */
+  meansOf(rows: readonly number[]): (number[] | undefined)[] {
+    const [votes, width] = [this.values(), this.outputs + 1];
+    return rows.map((row) => {
+      const sums = [...votes.subarray(width * row, width * (row + 1))];
+      const trees = sums.pop() as number;
+      return trees > 0 ? sums.map((sum) => sum / trees) : undefined;
+    });
+  }
+
   values(): Float64Array {
     return this.forest.kernels.f64(this.address, this.length);
   }

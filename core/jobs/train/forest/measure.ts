@@ -11,6 +11,7 @@ import { readAhead } from "../../read-ahead.js";
 import { readIfPresent, type Store, within } from "../../store.js";
 import type { Answer, JobView, Share } from "../job-view.js";
 import type { PartitionCache } from "../partition-cache.js";
+import { shownRows } from "../shown-rows.js";
 import { readTree } from "./stored-trees.js";
 
 /** The trees that are in memory at a time, while the partitions pass by. */
@@ -96,7 +97,8 @@ export async function measureForest(
           const checkpoints = pass.final
             ? [{ trees: tally.trees, nodes: tally.nodes, ...votes.measure(true, result) }]
             : tally.checkpoints.filter(({ trees }) => trees > pass.round && trees <= pass.end);
-          measures = addMeasures(measures, { ...NO_MEASURES, checkpoints });
+          const shown = pass.final ? shownRows(kernels, view, unit, held, (rows) => votes.meansOf(rows)) : [];
+          measures = addMeasures(measures, { ...NO_MEASURES, checkpoints, shown });
         } finally {
           votes.free();
         }

@@ -1,3 +1,4 @@
+import type { Problem } from "../../../learn/problem.js";
 import type { ModelFile, Parts } from "../../../model/format.js";
 import { importanceOf, rankImportance, type SplitTally } from "../../../model/importance.js";
 import { type Legend, packLegend, surveyTree, type TreeSize, unpackTree } from "../../../model/packed-tree.js";
@@ -25,6 +26,14 @@ interface Written {
 
 const writtenAddress = (job: string, parts: number): string => within(job, `written-${parts}.json`);
 
+export function legendOf({ features }: Problem): Legend {
+  const positions = new Map(schemaOf(features).map(({ name }, position) => [name, position]));
+  return features.map((feature) => ({
+    position: positions.get(feature.name) as number,
+    cuts: feature.type === "category" ? [] : feature.cuts,
+  }));
+}
+
 async function writePart(store: Store, output: string, bytes: Uint8Array): Promise<string> {
   const hash = sha256(bytes);
   await store.write(within(output, partName(hash)), bytes);
@@ -41,11 +50,7 @@ export async function writeForest(
   { output, nodes, partsDone, deadline }: { output: string; nodes: number; partsDone: number; deadline: number },
 ): Promise<Trees | number> {
   const features = schemaOf(problem.features);
-  const positions = new Map(features.map(({ name }, position) => [name, position]));
-  const legend: Legend = problem.features.map((feature) => ({
-    position: positions.get(feature.name) as number,
-    cuts: feature.type === "category" ? [] : feature.cuts,
-  }));
+  const legend = legendOf(problem);
   const outputs = problem.baseMargins.length;
   const treesFrom = (first: number): AsyncGenerator<{ bytes: Uint8Array }> =>
     readAhead(

@@ -1,10 +1,7 @@
-import type { Block, FeatureCells } from "../../model/block.js";
+import type { FeatureCells } from "../../model/block.js";
 import type { ModelFile } from "../../model/format.js";
-import { likeliest, predictionsOf, probabilityLink } from "../../model/link.js";
-import { Predictor } from "../../model/predictor.js";
 import type { Batch, Entries } from "../../table/batch.js";
 import { entryRoutes } from "../../table/entry-routes.js";
-import type { Cells } from "../../table/output-table.js";
 import { categoryReader, readValues } from "../../table/read-column.js";
 
 /** A batch's entries by feature, and after each row's own, its cells of the features that were read by column. */
@@ -37,13 +34,11 @@ function listCells(
   return listed;
 }
 
-/** Reads batches by the model's schema, and scores them. */
-export class BatchScorer {
-  private readonly predictor: Predictor;
+/** Reads batches by the model's schema. */
+export class BatchReader {
   private readonly categoryReaders = new Map<number, ReturnType<typeof categoryReader>>();
 
   constructor(private readonly model: ModelFile) {
-    this.predictor = new Predictor(model);
     for (const [at, feature] of model.features.entries())
       if (feature.type === "category") this.categoryReaders.set(at, categoryReader(feature.categories, 0, Number.NaN));
   }
@@ -56,9 +51,9 @@ export class BatchScorer {
       const { rows, entries } = batch;
       const { featureAt, byColumn } = routes(batch);
       const values = new Float64Array(rows * byColumn.length);
+      const columns = byColumn.map((_, at) => values.subarray(at * rows, (at + 1) * rows));
       for (const [at, feature] of byColumn.entries()) {
-        const { name, type } = features[feature];
-        const out = values.subarray(at * rows, (at + 1) * rows);
+        const [{ name, type }, out] = [features[feature], columns[at]];
         if (type !== "category") out.set(readValues(batch, positions[feature], name, type));
         else
           unseen[feature] =
@@ -66,27 +61,8 @@ export class BatchScorer {
       }
       return {
         features: features.length,
-        ...(entries ? listCells(entries, featureAt, byColumn, values) : { rows, values }),
+        ...(entries ? listCells(entries, featureAt, byColumn, values) : { rows, columns }),
       };
     };
-  }
-
-  /** Of the trees in `model.json` itself. */
-  margins(cells: FeatureCells): Float64Array {
-    return this.predictor.margins(cells);
-  }
-
-  /** The prediction, and for a classifier each class's probability. */
-  score({ rows, margins }: Block): Cells {
-    const { classes, baseMargins } = this.model;
-    if (!classes) return [predictionsOf(this.model, margins)];
-    const probabilitiesOf = probabilityLink(this.model);
-    const probabilities = classes.map(() => new Float64Array(rows));
-    const predictions = Array.from({ length: rows }, (_, row) => {
-      const shares = probabilitiesOf(margins.subarray(row * baseMargins.length, (row + 1) * baseMargins.length));
-      for (let at = 0; at < shares.length; at++) probabilities[at][row] = shares[at];
-      return classes[likeliest(shares)];
-    });
-    return [predictions, ...probabilities];
   }
 }
