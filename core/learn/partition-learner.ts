@@ -104,22 +104,21 @@ export class PartitionLearner {
 
   /** Adds the trees of round `round`. */
   finishRound(trees: readonly Tree[]): void {
-    const all = this.problem.baseMargins.map((_, output) => this.margins.of(output));
     // A rule's bits follow the round's sample, and without bits any lists serve.
     if (this.preparedFor === undefined) this.sampleRows(trees.some(([{ split }]) => split?.rule.sides));
-    for (const [position, tree] of trees.entries())
-      this.lists[position].addTree(tree, hasVectorLeaves(this.problem) ? all : [all[position]]);
+    this.addTrees(trees);
     this.round++;
     this.preparedFor = undefined;
   }
 
-  /** Some rows' margins as they were before the last rounds, to rounding. */
-  marginsBefore(rounds: readonly { readonly trees: readonly Tree[] }[], rows: readonly number[]): number[][] {
-    const saved = rounds.length > 0 ? { round: this.round, margins: this.margins.bytes().slice() } : undefined;
-    for (const { trees } of rounds)
-      this.finishRound(
-        trees.map((tree) => tree.map((node) => ({ ...node, values: node.values.map((value) => -value) }))),
-      );
+  /** Some rows' margins, or what they are with only the given rounds. */
+  marginsOf(rows: readonly number[], rounds?: readonly { readonly trees: readonly Tree[] }[]): number[][] {
+    const saved = rounds && { round: this.round, margins: this.margins.bytes().slice() };
+    if (saved) this.margins.reset();
+    for (const { trees } of rounds ?? []) {
+      for (const lists of this.lists) lists.startAt(rows);
+      this.addTrees(trees);
+    }
     const columns = this.problem.baseMargins.map((_, at) => this.kernels.f64(this.margins.of(at), this.partition.rows));
     const margins = rows.map((row) => columns.map((column) => column[row]));
     if (saved) this.restore(saved);
@@ -203,6 +202,12 @@ export class PartitionLearner {
     this.tiles?.free();
     this.margins.free();
     this.partition.free();
+  }
+
+  private addTrees(trees: readonly Tree[]): void {
+    const all = this.problem.baseMargins.map((_, output) => this.margins.of(output));
+    for (const [position, tree] of trees.entries())
+      this.lists[position].addTree(tree, hasVectorLeaves(this.problem) ? all : [all[position]]);
   }
 
   private sampleRows(asTrained: boolean): void {

@@ -61,6 +61,12 @@ export class RowLists {
     this.others = { list: list + 4 * count, count: others, isOther: true };
   }
 
+  /** Puts these rows alone into the root. They ascend. */
+  startAt(rows: readonly number[]): void {
+    this.kernels.u32(this.list, rows.length).set(rows);
+    this.startWith(rows.length, 0);
+  }
+
   /** The sampled rows of the given nodes. */
   rowsOf(tree: Route, nodes: readonly number[], root = this.sampled): RowRange[] {
     const parents = parentsOf(tree);

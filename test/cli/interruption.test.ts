@@ -58,7 +58,7 @@ test.each(["SIGKILL", "SIGINT"])(
     const { notes } = await notesOf(data, { ...OPTIONS, output });
     expect(notes).toEqual([expect.stringMatching(/^Resuming after round \d\d/)]);
     expect(readFileSync(join(output, "model.json"), "utf8")).toBe((await fit(data, OPTIONS)).text);
-    expect(readdirSync(output)).toEqual(["model.json", "reading.json", "report.html", "run.json"]);
+    expect(readdirSync(output)).toEqual(["model.json", "reading.json", "run.json"]);
   },
 );
 

@@ -1,6 +1,6 @@
 import type { Round } from "../../learn/booster.js";
 import { PartitionLearner } from "../../learn/partition-learner.js";
-import { addMeasures, NO_MEASURES, type Pass } from "../../learn/pass.js";
+import { addMeasures, NO_MEASURES, type Pass, type ShownRow } from "../../learn/pass.js";
 import { FeatureShard } from "../../learn/shard-search.js";
 import { addRuns } from "../../learn/sparse-runs.js";
 import { histogramBudget } from "../capacity.js";
@@ -50,17 +50,20 @@ export class BoostingWorker {
       warm += Number(own.warm);
       if (saveMargins) await this.saveShare(own.held.learner, shard);
     }
-    const keepsBest = view.plan.report && view.plan.learning.keepBest;
-    const sinceBest = keepsBest && pass.bestRound !== undefined ? await this.roundsFrom(pass.bestRound) : undefined;
+    const mayKeepEarlier = view.plan.report && view.plan.learning.keepBest && pass.bestRound !== undefined;
+    const upToBest = mayKeepEarlier ? (await this.roundsFrom(0)).slice(0, pass.bestRound) : undefined;
     const isDone = await this.eachCaughtUp(units, true, (learner, wasWarm, unit) => {
       warm += Number(wasWarm);
       measures = addMeasures(measures, learner.answer(pass, result));
       runs = addRuns(place.kernels, view.problem, runs, learner.runsOf(pass));
       if (pass.requests.length > 0) return;
-      const [shown, shownAtBest] = [[], sinceBest].map((undone) =>
-        undone ? shownRows(place.kernels, view, unit, learner, (rows) => learner.marginsBefore(undone, rows)) : [],
-      );
-      measures = addMeasures(measures, { ...NO_MEASURES, shown, shownAtBest });
+      const shownAfter = (rounds?: typeof upToBest): ShownRow[] =>
+        shownRows(place.kernels, view, unit, learner, (rows) => learner.marginsOf(rows, rounds));
+      measures = addMeasures(measures, {
+        ...NO_MEASURES,
+        shown: shownAfter(),
+        shownAtBest: upToBest ? shownAfter(upToBest) : [],
+      });
     });
     return isDone
       ? { report: { warm, cold: units.length + Number(shard !== undefined) - warm }, measures, runs }

@@ -70,5 +70,5 @@ test("failed scoring leaves neither scores nor work files, and never overwrites 
   const [data, folder] = [scratchFile("x\n1\nword\n"), scratch()];
   await expect(score({ data, model, output: join(folder, "new/scores.csv") })).rejects.toThrow(/line 3, column "x"/);
   expect(readdirSync(folder)).toEqual([]);
-  await expect(score({ data, model, output: data })).rejects.toThrow(/overwrite their own input/);
+  await expect(score({ data, model, output: data })).rejects.toThrow(/overwrite its own input/);
 });
