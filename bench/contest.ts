@@ -5,13 +5,16 @@ import { join } from "node:path";
 import { pythonEnvironment } from "../scripts/python-environment.js";
 import type { Table } from "./tables.js";
 
-export type Contestant = "fanwood" | "xgboost" | "lightgbm" | "sklearn";
+/** `quantized` is LightGBM with quantized gradients. */
+export type Contestant = "fanwood" | "xgboost" | "lightgbm" | "quantized" | "sklearn";
 
 export interface Job extends Table {
   readonly trees: number;
   readonly threads: number;
   /** With `forest`, a classifier's loss is its error rate. */
   readonly algorithm?: string;
+  /** Leaf-wise growth to so many, in place of depth 6. */
+  readonly leaves?: number;
   /** For Fanwood alone. */
   readonly options?: object;
 }
@@ -21,7 +24,8 @@ export interface Measurement {
   readonly whole: number;
   /** Binning and boosting. A peer's table is in memory by then, while Fanwood's time includes parsing the file. */
   readonly training: number;
-  readonly boosting: number;
+  /** The trees alone, without reading, binning and saving. */
+  readonly growing: number;
   readonly peakMiB: number;
   readonly loss: number;
   /** The way that Fanwood chose. */
@@ -45,8 +49,8 @@ export function measure(contestant: Contestant, job: Job): Measurement {
     const started = Date.now() / 1000;
     const env = { ...process.env, OMP_NUM_THREADS: String(job.threads) };
     const printed = execFileSync(command, [...script, JSON.stringify({ ...job, output })], { encoding: "utf8", env });
-    const { loaded, binned, finished, ...rest } = JSON.parse(printed);
-    return { whole: finished - started, training: finished - loaded, boosting: finished - binned, ...rest };
+    const { loaded, finished, ...rest } = JSON.parse(printed);
+    return { whole: finished - started, training: finished - loaded, ...rest };
   } finally {
     rmSync(output, { recursive: true });
   }

@@ -35,11 +35,14 @@ def xgboost(x: pd.DataFrame, y: np.ndarray, classes: int, job: Job) -> tuple[Pre
     objective = {0: "reg:squarederror", 2: "binary:logistic"}.get(classes, "multi:softprob")
     settings = {"objective": objective, "tree_method": "hist", "max_bin": 256, "nthread": job["threads"]}
     settings |= {"eta": 0.1, "lambda": 1, "max_depth": 6} | ({"num_class": classes} if classes > 2 else {})
+    if "leaves" in job:
+        settings |= {"grow_policy": "lossguide", "max_leaves": job["leaves"], "max_depth": 0}
     data = xgb.QuantileDMatrix(x, y, max_bin=256, enable_categorical=True, nthread=job["threads"])
     binned = time.time()
     model = xgb.train(settings, data, job["trees"])
+    growing = time.time() - binned
     model.save_model(job["output"] + "/xgboost.ubj")
-    return model.inplace_predict, binned
+    return model.inplace_predict, growing
 
 
 def lightgbm(x: pd.DataFrame, y: np.ndarray, classes: int, job: Job) -> tuple[Predict, float]:
@@ -49,11 +52,22 @@ def lightgbm(x: pd.DataFrame, y: np.ndarray, classes: int, job: Job) -> tuple[Pr
     settings = {"objective": objective, "max_bin": 255, "num_threads": job["threads"], "verbose": -1}
     settings |= {"learning_rate": 0.1, "lambda_l2": 1, "max_depth": 6, "num_leaves": 64}
     settings |= {"num_class": classes} if classes > 2 else {}
-    data = lgb.Dataset(x, y, params=settings).construct()
+    if "leaves" in job:
+        settings |= {"num_leaves": job["leaves"], "max_depth": -1}
+    if job.get("quantized"):
+        settings |= {"use_quantized_grad": True}
+    # Making the booster also times both histogram layouts and builds the better one. That counts as binning.
+    model = lgb.Booster(settings, lgb.Dataset(x, y, params=settings))
     binned = time.time()
-    model = lgb.train(settings, data, job["trees"])
+    for _round in range(job["trees"]):
+        model.update()
+    growing = time.time() - binned
     model.save_model(job["output"] + "/lightgbm.txt")
-    return lambda rows: np.asarray(model.predict(rows)), binned
+    return lambda rows: np.asarray(model.predict(rows)), growing
+
+
+def quantized(x: pd.DataFrame, y: np.ndarray, classes: int, job: Job) -> tuple[Predict, float]:
+    return lightgbm(x, y, classes, job | {"quantized": True})
 
 
 def sklearn(x: pd.DataFrame, y: np.ndarray, classes: int, job: Job) -> tuple[Predict, float]:
@@ -70,7 +84,7 @@ def sklearn(x: pd.DataFrame, y: np.ndarray, classes: int, job: Job) -> tuple[Pre
     data = one_hot(x)
     converted = time.time()
     model.fit(data, y)
-    return lambda rows: model.predict(one_hot(rows)), converted
+    return lambda rows: model.predict(one_hot(rows)), time.time() - converted
 
 
 def loss(predicted: np.ndarray, y: np.ndarray, classes: int, is_forest: bool) -> float:
@@ -95,12 +109,12 @@ def run_sparse(job: Job) -> dict[str, float]:
     """LightGBM on two classes of libsvm."""
     x, y = read_libsvm(job["train"])
     loaded = time.time()
-    predict, binned = lightgbm(x, y, 2, job)
+    predict, growing = lightgbm(x, y, 2, job)
     finished = time.time()
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     test, labels = read_libsvm(job["test"], x.shape[1])
     test_loss = loss(predict(test), labels, 2, False)
-    return {"loaded": loaded, "binned": binned, "finished": finished, "peakMiB": peak, "loss": test_loss}
+    return {"loaded": loaded, "growing": growing, "finished": finished, "peakMiB": peak, "loss": test_loss}
 
 
 def run(name: str, job: Job) -> dict[str, float]:
@@ -109,8 +123,8 @@ def run(name: str, job: Job) -> dict[str, float]:
     x, labels = read(job["train"], job)
     classes = sorted(labels.unique()) if job["task"] == "classification" else []
     loaded = time.time()
-    peers = {"xgboost": xgboost, "lightgbm": lightgbm, "sklearn": sklearn}
-    predict, binned = peers[name](x, encode(labels, classes), len(classes), job)
+    peers = {"xgboost": xgboost, "lightgbm": lightgbm, "quantized": quantized, "sklearn": sklearn}
+    predict, growing = peers[name](x, encode(labels, classes), len(classes), job)
     finished = time.time()
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
@@ -118,9 +132,9 @@ def run(name: str, job: Job) -> dict[str, float]:
     for column in x.select_dtypes("category"):
         test[column] = test[column].astype("category").cat.set_categories(x[column].cat.categories)
     test_loss = loss(predict(test), encode(test_labels, classes), len(classes), name == "sklearn")
-    return {"loaded": loaded, "binned": binned, "finished": finished, "peakMiB": peak, "loss": test_loss}
+    return {"loaded": loaded, "growing": growing, "finished": finished, "peakMiB": peak, "loss": test_loss}
 
 
 peer, jobs = sys.argv[1], json.loads(sys.argv[2])
-__import__("sklearn.ensemble" if peer == "sklearn" else peer)
+__import__({"sklearn": "sklearn.ensemble", "quantized": "lightgbm"}.get(peer, peer))
 print(json.dumps([run(peer, job) for job in jobs] if isinstance(jobs, list) else run(peer, jobs)))
