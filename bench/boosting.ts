@@ -1,7 +1,7 @@
 import { type Contestant, interleave, type Job, measure, median, printTable, withSpread } from "./contest.js";
 import { denseTable, publicTables, type Table } from "./tables.js";
 
-const FIGURES = ["whole", "training", "boosting", "peakMiB", "loss"] as const;
+const FIGURES = ["whole", "training", "growing", "peakMiB", "loss"] as const;
 
 export function compare(
   table: Table & Pick<Job, "options">,

@@ -14,4 +14,6 @@ const peakMiB = process.resourceUsage().maxRSS / 1024;
 
 const { rmse, accuracy, logLoss } = await evaluate({ data: job.test, model: output });
 const loss = rmse ?? (algorithm ? 1 - accuracy : logLoss);
-console.log(JSON.stringify({ loaded, finished, growing: stages.Grow.seconds, peakMiB, parallel: division.parallel, loss }));
+console.log(
+  JSON.stringify({ loaded, finished, growing: stages.Grow.seconds, peakMiB, parallel: division.parallel, loss }),
+);

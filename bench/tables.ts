@@ -1,4 +1,14 @@
-import { appendFileSync, writeFileSync, closeSync, existsSync, mkdirSync, openSync, readFileSync, renameSync, writeSync } from "node:fs";
+import {
+  appendFileSync,
+  closeSync,
+  existsSync,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  renameSync,
+  writeFileSync,
+  writeSync,
+} from "node:fs";
 import { join, resolve } from "node:path";
 import { mix } from "../core/kernels/random.js";
 
@@ -63,7 +73,10 @@ export function regressionTable(rows: number): Table {
     const logistic = (): number => Math.log(1 / uniform() - 1);
     return () => {
       const factors = Array.from({ length: 12 }, logistic);
-      const x = Array.from({ length: 90 }, (_, at) => factors[at % 12] * (at < 12 ? 1 : factors[at % 7] / 2) + logistic());
+      const x = Array.from(
+        { length: 90 },
+        (_, at) => factors[at % 12] * (at < 12 ? 1 : factors[at % 7] / 2) + logistic(),
+      );
       const trend = factors.reduce((sum, factor, at) => sum + Math.tanh(factor) / (1 + at / 2), 0);
       const year = 1998 + 4 * trend + factors[0] * factors[3] - Math.abs(6 * logistic());
       return `${Math.round(year)},${x.map((value, at) => rounded(value * (1 + at), 100)).join(",")}`;
@@ -82,9 +95,15 @@ export function mixedTable(rows: number): Table {
       const counts = Array.from({ length: 6 }, (_, at) => Math.floor(-Math.log(uniform()) * (0.3 + at)));
       const groups = levels.map((most) => Math.floor(most * uniform() ** 3));
       const effects = groups.reduce((sum, group, at) => sum + (mix(at, group) / 2 ** 32 - 0.5), 0);
-      const margin = effects + amounts[0] * Math.tanh(amounts[1]) + 0.5 * amounts[2] + 0.2 * (counts[2] - counts[1]) - 1;
+      const margin =
+        effects + amounts[0] * Math.tanh(amounts[1]) + 0.5 * amounts[2] + 0.2 * (counts[2] - counts[1]) - 1;
       const cells = amounts.map((value, at) => (uniform() < 0.04 * at ? "" : rounded(Math.exp(3 + value), 100)));
-      return [Number(uniform() < 1 / (1 + Math.exp(-margin))), ...cells, ...counts, ...groups.map((at) => `c${at}`)].join(",");
+      return [
+        Number(uniform() < 1 / (1 + Math.exp(-margin))),
+        ...cells,
+        ...counts,
+        ...groups.map((at) => `c${at}`),
+      ].join(",");
     };
   });
 }

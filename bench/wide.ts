@@ -30,7 +30,7 @@ export function crossing(quick: boolean): void {
     const ways = [{ parallel: "data", reducers: 1 }, { parallel: "feature" }];
     const [data, feature] = interleave(
       quick ? 1 : 3,
-      ways.map((options) => () => measure("fanwood", { ...job, options }).boosting),
+      ways.map((options) => () => measure("fanwood", { ...job, options }).growing),
     );
     return [
       job.name,

@@ -2,7 +2,7 @@ import asc from "assemblyscript/asc";
 import binaryen from "assemblyscript/binaryen";
 
 const FLAGS = `core/kernels/assembly/index.ts --outFile kernels.wasm -O3 --noAssert --runtime stub --use abort=
-  --enable simd,threads --importMemory --sharedMemory --zeroFilledMemory --initialMemory 8 --maximumMemory 65536
+  --enable simd,threads --importMemory --sharedMemory --zeroFilledMemory --initialMemory 32 --maximumMemory 65536
   --debug --disableWarning 201`.split(/\s+/);
 
 /** Compiles the AssemblyScript into the text of a module, so that no bundler has to find a `.wasm` file. */

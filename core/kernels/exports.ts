@@ -41,6 +41,9 @@ export interface KernelExports {
   sortDoubles(values: Address, count: number, spare: Address): void;
   toCodes(values: Address, count: number, cuts: Address, slots: number, codes: Address, width: number): void;
   toTiles(columns: Address, features: number, rows: number, tile: Address, rowBytes: number): void;
+  addToBundle(column: Address, rows: number, placeValue: number, bundle: Address): void;
+  countOthers(column: Address, rows: number, code: number): number;
+  listOthers(columns: Address, features: number, rows: number, starts: Address, entries: Address): void;
 
   gradients(
     objective: number,
@@ -132,30 +135,21 @@ export interface KernelExports {
     rightValue: number,
   ): void;
 
-  histogramOfTile(
+  addToHistogram(
     list: Address,
     count: number,
-    tile: Address,
-    rowBytes: number,
-    wanted: Address,
-    features: number,
+    sources: Address,
     statistics: Address,
     packed: Flag,
-    histogram: Address,
-  ): void;
-  histogramOfColumns(
-    list: Address,
-    count: number,
-    columns: Address,
-    features: number,
-    statistics: Address,
-    packed: Flag,
-    histogram: Address,
+    cells: Address,
+    cellBytes: number,
+    rowsAt: number,
   ): void;
   clear(block: Address, bytes: number): void;
   addCells(target: Address, source: Address, bytes: number): void;
   compactCells(cells: Address, bytes: number, out: Address): number;
   addCompact(target: Address, compact: Address, bytes: number): void;
+  sumCells(cells: Address, count: number, total: Address): void;
   subtractCells(target: Address, source: Address, bytes: number): void;
 
   findSplits(
@@ -166,6 +160,15 @@ export interface KernelExports {
     work: Address,
     results: Address,
   ): void;
+  findBestSplits(
+    histogram: Address,
+    features: Address,
+    count: number,
+    rules: Address,
+    work: Address,
+    results: Address,
+    searched: Address,
+  ): number;
   rankCategories(cells: Address, bins: number, rules: Address, work: Address): number;
 
   setSparse(planeTable: Address, planes: number, features: Address, slots: number, leastRows: number): void;

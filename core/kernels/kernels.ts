@@ -4,6 +4,8 @@ import type { Address, KernelExports } from "./exports.js";
 import { Heap } from "./heap.js";
 
 const PAGE_BYTES = 65536;
+/** As the kernels are built. Their own buffers take most of these. */
+const FIRST_PAGES = 32;
 const MOST_PAGES = 65536;
 
 let compiled: WebAssembly.Module | undefined;
@@ -14,7 +16,7 @@ let compiled: WebAssembly.Module | undefined;
  */
 export class Kernels {
   readonly call: KernelExports;
-  private readonly memory = new WebAssembly.Memory({ initial: 8, maximum: MOST_PAGES, shared: true });
+  private readonly memory = new WebAssembly.Memory({ initial: FIRST_PAGES, maximum: MOST_PAGES, shared: true });
   private buffer: ArrayBufferLike = this.memory.buffer;
   private readonly heap: Heap;
 

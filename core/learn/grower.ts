@@ -36,6 +36,9 @@ export interface Growth {
   refits: Selection[];
 }
 
+/** Building a node of so many rows takes about as long as keeping and subtracting a histogram. */
+const KEPT_ROWS = 1000;
+
 function sparseLoad(problem: Problem, rows: number): number | undefined {
   const { hasSparse, sparseBins, entries } = storageOf(problem.features);
   return hasSparse
@@ -80,6 +83,7 @@ export class Grower {
   }
 
   open({ waiting, trees }: Growth): OpenNode[] {
+    const { settings } = this.problem;
     return this.frontier.nextBatch(waiting).flatMap(({ tree, nodes, parent }) =>
       nodes.map((node) => {
         const own = trees[tree][node];
@@ -89,7 +93,8 @@ export class Grower {
           parent,
           key: own.key,
           bounds: own.bounds,
-          maySplit: node === 0 || maySplit(own, this.problem.settings),
+          maySplit: node === 0 || maySplit(own, settings),
+          isWorthKeeping: own.depth + 1 !== settings.maxDepth && (node === 0 || own.leaf.rows >= KEPT_ROWS),
         };
       }),
     );

@@ -1,19 +1,10 @@
-import { type BinnedFeature, binsOf, codeBytesOf, type FeatureRange, storageOf } from "../bins/features.js";
+import { type BinnedFeature, binsOf, type FeatureRange, storageOf } from "../bins/features.js";
 import { roundUp } from "../kernels/heap.js";
 import { drawLimit, mix, randomKey } from "../kernels/random.js";
 import { featuresPerTree, type Problem, planesPerTree, roundOverall, treesPerRound } from "./problem.js";
 
 /** Gradient, hessian and rows, as i64. */
 export const CELL_BYTES = 24;
-const TILE_FEATURES = 32;
-
-/** The dense features with one-byte codes, in the groups that are also kept row by row. */
-export function tilesOf(features: readonly BinnedFeature[]): number[][] {
-  const narrow = storageOf(features).dense.filter((feature) => codeBytesOf(features[feature]) === 1);
-  return Array.from({ length: Math.ceil(narrow.length / TILE_FEATURES) }, (_, tile) =>
-    narrow.slice(tile * TILE_FEATURES, (tile + 1) * TILE_FEATURES),
-  );
-}
 
 /** Where each of a tree's dense features has its cells in a node's histogram. */
 export class HistogramLayout {
@@ -22,33 +13,20 @@ export class HistogramLayout {
   readonly bytes: number;
   /** By feature. */
   readonly offsets = new Map<number, number>();
-  /** The `wanted` argument of `histogramOfTile`, for each tile that has any of the features. */
-  readonly tiles: readonly { readonly tile: number; readonly features: number; readonly wanted: Uint32Array }[];
-  readonly wideFeatures: readonly number[];
 
   constructor(
     all: readonly BinnedFeature[],
     readonly features: readonly number[],
     planes = 1,
+    readonly cellBytes = CELL_BYTES,
   ) {
     let bytes = 0;
     for (const feature of features) {
       this.offsets.set(feature, bytes);
-      bytes += CELL_BYTES * binsOf(all[feature]);
+      bytes += cellBytes * binsOf(all[feature]);
     }
     this.planeBytes = roundUp(bytes, 16);
     this.bytes = planes * this.planeBytes;
-    this.wideFeatures = features.filter((feature) => codeBytesOf(all[feature]) === 2);
-    this.tiles = tilesOf(all).flatMap((members, tile) => {
-      const chosen = members.filter((feature) => this.offsets.has(feature));
-      const wanted = new Uint32Array(TILE_FEATURES / 4 + 2 * chosen.length);
-      new Uint8Array(wanted.buffer).set(chosen.map((feature) => members.indexOf(feature)));
-      wanted.set(
-        chosen.flatMap((feature) => [this.offsetOf(feature), binsOf(all[feature])]),
-        TILE_FEATURES / 4,
-      );
-      return chosen.length > 0 ? [{ tile, features: chosen.length, wanted }] : [];
-    });
   }
 
   offsetOf(feature: number): number {
@@ -96,14 +74,10 @@ export function layoutsOf(
   let own = layouts.get(`${first}-${end}`);
   if (own) return own;
   const held = storageOf(problem.features).dense.filter((feature) => feature >= first && feature < end);
-  own = draws.map(
-    ({ key, limit }) =>
-      new HistogramLayout(
-        problem.features,
-        held.filter((feature) => mix(key, feature) <= limit),
-        planesPerTree(problem),
-      ),
-  );
+  const layoutOf = (features: readonly number[]): HistogramLayout =>
+    new HistogramLayout(problem.features, features, planesPerTree(problem));
+  const common = featuresPerTree(problem) === problem.features.length ? layoutOf(held) : undefined;
+  own = draws.map(({ key, limit }) => common ?? layoutOf(held.filter((feature) => mix(key, feature) <= limit)));
   layouts.set(`${first}-${end}`, own);
   return own;
 }

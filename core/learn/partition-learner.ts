@@ -4,7 +4,7 @@ import { BYTES_PER_ENTRY } from "../bins/sparse-columns.js";
 import type { Address } from "../kernels/exports.js";
 import type { Kernels } from "../kernels/kernels.js";
 import { randomKey } from "../kernels/random.js";
-import { drawsOf, type HistogramLayout, layoutsOf, tilesOf } from "./histogram-layout.js";
+import { drawsOf, type HistogramLayout, layoutsOf } from "./histogram-layout.js";
 import { Margins } from "./margins.js";
 import { AUC_BYTES, type MetricSums } from "./metrics.js";
 import { countResiduals, type Plane, sumNode } from "./node-measures.js";
@@ -22,7 +22,7 @@ import { hasVectorLeaves, needsNodeSums, type Problem, planesPerTree, roundOvera
 import { RowLists } from "./row-lists.js";
 import { applyRowWeights } from "./row-weights.js";
 import { runOf, type Scan } from "./sparse-runs.js";
-import { Tiles, tileRowBytes } from "./tiles.js";
+import { Tiles, tileBytesPerRow } from "./tiles.js";
 import type { Rule, Tree } from "./tree.js";
 
 /** Beyond so many rows, the training loss of each round is measured on evenly spaced blocks of them. */
@@ -43,7 +43,7 @@ export function bytesPerRow(problem: Problem): number {
   const { features, weighted, baseMargins, settings, earlierRounds } = problem;
   const columns = codeBytesPerRow(problem);
   if (problem.forest) return columns + 8 * (1 + Number(weighted) + (settings.validationFraction ? 1 : 0));
-  const tiles = tilesOf(features).reduce((sum, members) => sum + tileRowBytes(members.length), 0);
+  const tiles = tileBytesPerRow(features);
   const doubles =
     1 +
     Number(weighted) +
@@ -188,8 +188,14 @@ export class PartitionLearner {
       nodes.map(({ node }) => node),
     );
     for (const [plane, { statistics, scale }] of this.planesOf(pass, tree).entries()) {
-      const own = ranges.map((range, at) => ({ range, histogram: nodes[at].histogram + plane * layout.planeBytes }));
-      this.tiles?.accumulate(layout, statistics, scale.packed, own);
+      for (const [at, range] of ranges.entries())
+        this.tiles?.accumulate(
+          layout,
+          statistics,
+          scale.packed,
+          range,
+          nodes[at].histogram + plane * layout.planeBytes,
+        );
     }
   }
 

@@ -28,6 +28,8 @@ export interface OpenNode {
   readonly key: number;
   readonly bounds: Bounds;
   readonly maySplit: boolean;
+  /** Whether its children may be split too, and have so many rows that subtracting from its histogram pays. */
+  readonly isWorthKeeping: boolean;
 }
 
 /** One fan-out of boosting. It describes itself wholly, so a worker in any state can catch up and answer it. */

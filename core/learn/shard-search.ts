@@ -91,7 +91,7 @@ export class FeatureShard {
     }
     const withSides = proposals.map((proposal, at) => {
       const { split } = proposal;
-      return split
+      return split && problem.division.ranges.length > 1
         ? { ...proposal, split: { ...split, rule: learner.withSides(pass, pass.open[at], split.rule) } }
         : proposal;
     });
@@ -128,8 +128,9 @@ export class FeatureShard {
           kernels.call.subtractCells(sibling, histogram, layout.bytes);
         }
         const proposal = this.searcher.dense(context, open, layout, histogram);
-        keptBytes += layout.bytes;
-        if (keptBytes <= this.histogramBudget) this.parents.histograms.set(keyOf(open, open.node), histogram);
+        if (open.isWorthKeeping) keptBytes += layout.bytes;
+        if (open.isWorthKeeping && keptBytes <= this.histogramBudget)
+          this.parents.histograms.set(keyOf(open, open.node), histogram);
         else kernels.free(histogram);
         return proposal;
       });

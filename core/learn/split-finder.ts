@@ -58,11 +58,16 @@ export class SplitFinder {
   private readonly table: Address;
   private readonly work: Address;
   private readonly results: Address;
+  private readonly figures: Float64Array;
+  private readonly searched: Uint32Array;
+  private readonly steps: Float64Array;
   private readonly solve: Solver;
   private readonly outputs: number;
   private readonly isPlain: boolean;
   /** The list of features that `table` was written for. */
   private tableOf: readonly number[] | undefined;
+  /** The scale that `rules` were written for. */
+  private rulesOf: Scale | undefined;
 
   constructor(
     private readonly kernels: Kernels,
@@ -74,8 +79,11 @@ export class SplitFinder {
     this.table = kernels.allocate(12 * (dense.length + 1));
     this.work = kernels.allocate(256 + 96 * widest);
     this.results = kernels.allocate(8 * RESULT_DOUBLES * (dense.length + 1));
+    this.figures = kernels.f64(this.results, RESULT_DOUBLES * (dense.length + 1));
+    this.searched = kernels.u32(kernels.allocate(4 * dense.length), dense.length);
     this.solve = solverFor(problem);
     this.outputs = hasVectorLeaves(problem) ? problem.baseMargins.length : 1;
+    this.steps = new Float64Array(this.outputs);
     this.isPlain = this.outputs === 1 && settings.l1 === 0 && settings.maxLeafValue === undefined && !directions;
   }
 
@@ -88,10 +96,8 @@ export class SplitFinder {
   ): Leaf {
     const { kernels } = this;
     return kernels.borrow([CELL_BYTES * scales.length], (total) => {
-      const sums = kernels.i64(total, 3 * scales.length).fill(0n);
       for (const plane of scales.keys())
-        for (const [at, value] of kernels.i64(cells + plane * planeBytes, 3 * bins).entries())
-          sums[3 * plane + (at % 3)] += value;
+        kernels.call.sumCells(cells + plane * planeBytes, bins, total + plane * CELL_BYTES);
       return this.toLeaf(readCells(kernels, total, 1, CELL_BYTES, scales), bounds);
     });
   }
@@ -125,7 +131,8 @@ export class SplitFinder {
   }
 
   free(): void {
-    for (const block of [this.rules, this.table, this.work, this.results]) this.kernels.free(block);
+    for (const block of [this.rules, this.table, this.work, this.results, this.searched.byteOffset])
+      this.kernels.free(block);
   }
 
   search(node: SearchedNode, features: readonly number[]): Split | undefined {
@@ -164,23 +171,33 @@ export class SplitFinder {
       }
       this.tableOf = features;
     }
-    kernels.call.findSplits(histogram, this.table, features.length, this.rules, this.work, this.results);
-
-    const results = kernels.f64(this.results, RESULT_DOUBLES * features.length);
-    const gainAt = (at: number): number => this.gainIn(results, at);
-    const [best, merit] = this.winner(node, features, gainAt, (at) => results[RESULT_DOUBLES * at + 2]);
-    if (best === undefined) return undefined;
-    const [feature, result] = [features[best], results.slice(RESULT_DOUBLES * best, RESULT_DOUBLES * (best + 1))];
+    const { table, rules, work, figures, searched } = this;
+    // With feature weights, a lower score can win.
+    const isScreened = features.length > 1 && !this.problem.featureWeights;
+    let count = features.length;
+    if (isScreened)
+      count = kernels.call.findBestSplits(histogram, table, count, rules, work, this.results, searched.byteOffset);
+    else kernels.call.findSplits(histogram, table, count, rules, work, this.results);
+    let [best, merit] = [-1, Number.NEGATIVE_INFINITY];
+    for (let each = 0; each < count; each++) {
+      const at = isScreened ? searched[each] : each;
+      const own = this.meritOf(node.noise, features[at], this.gainIn(figures, at), figures[RESULT_DOUBLES * at + 2]);
+      if (own <= merit) continue;
+      best = at;
+      merit = own;
+    }
+    if (best < 0) return undefined;
+    const [feature, result] = [features[best], figures.subarray(RESULT_DOUBLES * best)];
     const ranked = this.rankedCodes(node, feature, 0);
     return {
       feature,
       ranked,
-      gain: gainAt(best),
+      gain: this.gainIn(figures, best),
       merit,
       last: result[1],
       missingLeft: result[2] === 1,
       left: result.subarray(3, 6),
-      right: result.subarray(6),
+      right: result.subarray(6, 9),
     };
   }
 
@@ -205,14 +222,13 @@ export class SplitFinder {
       );
       return cut && { ...cut, feature, ranked };
     });
-    const [best = -1, merit] = this.winner(
-      node,
-      features,
-      (at) => candidates[at]?.gain ?? 0,
-      (at) => candidates[at]?.ranked?.length ?? 0,
-    );
-    const candidate = candidates[best];
-    return candidate && { ...candidate, merit };
+    let best: Candidate | undefined;
+    for (const candidate of candidates) {
+      if (!candidate) continue;
+      const merit = this.meritOf(node.noise, candidate.feature, candidate.gain, candidate.ranked?.length ?? 0);
+      if (merit > (best?.merit ?? Number.NEGATIVE_INFINITY)) best = { ...candidate, merit };
+    }
+    return best;
   }
 
   /**
@@ -228,28 +244,15 @@ export class SplitFinder {
       : Number.NEGATIVE_INFINITY;
   }
 
-  private winner(
-    { noise }: SearchedNode,
-    features: readonly number[],
-    gainAt: (position: number) => number,
-    rankedAt: (position: number) => number,
-  ): [position: number | undefined, merit: number] {
-    let [best, most]: [number | undefined, number] = [undefined, Number.NEGATIVE_INFINITY];
-    for (let at = 0; at < features.length; at++) {
-      const merit = this.meritOf(noise, features[at], gainAt(at), rankedAt(at));
-      if (merit > most) [best, most] = [at, merit];
-    }
-    return [best, most];
-  }
-
   private toLeaf(sums: Float64Array, bounds: Bounds): Leaf {
-    const steps = new Float64Array(this.outputs);
-    this.solve(sums, bounds, steps);
-    const explained = steps.reduce(
-      (sum, _, output) => sum + (sums[2 * output] * sums[2 * output]) / (sums[2 * output + 1] || 1),
-      0,
-    );
-    return { steps: Array.from(steps), rows: sums[sums.length - 1], hessian: hessianOf(sums, this.outputs), explained };
+    this.solve(sums, bounds, this.steps);
+    const steps: number[] = [];
+    let explained = 0;
+    for (let output = 0; output < this.outputs; output++) {
+      steps.push(this.steps[output]);
+      explained += (sums[2 * output] * sums[2 * output]) / (sums[2 * output + 1] || 1);
+    }
+    return { steps, rows: sums[sums.length - 1], hessian: hessianOf(sums, this.outputs), explained };
   }
 
   private cellsOf({ histogram, layout, scales }: SearchedNode, feature: number): Float64Array {
@@ -262,7 +265,10 @@ export class SplitFinder {
     );
   }
 
-  private setRules({ gradient, hessian }: Scale): void {
+  private setRules(scale: Scale): void {
+    if (this.rulesOf === scale) return;
+    this.rulesOf = scale;
+    const { gradient, hessian } = scale;
     const { l2, minLeafRows, minLeafHessian, minCategoryRows, categorySmoothing, nodeBins } = this.problem.settings;
     const leastHessian = Math.max(minLeafHessian, 1e-300);
     this.kernels
@@ -281,6 +287,8 @@ export class SplitFinder {
     const cells = histogram + plane * layout.planeBytes + layout.offsetOf(feature);
     const count = this.kernels.call.rankCategories(cells, binsOf(binned), this.rules, this.work);
     const entries = this.kernels.u32(this.work, 4 * count);
-    return Array.from({ length: count }, (_, rank) => entries[4 * rank + 2]);
+    const codes: number[] = [];
+    for (let rank = 0; rank < count; rank++) codes.push(entries[4 * rank + 2]);
+    return codes;
   }
 }

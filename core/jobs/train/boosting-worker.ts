@@ -130,7 +130,11 @@ export class BoostingWorker {
         ),
     );
     const { learner } = own.held;
-    if (learner.round === pass.round - 1 && pass.previous?.every(([{ split }]) => !split || split.rule.sides))
+    const isAlone = problem.division.ranges.length === 1;
+    if (
+      learner.round === pass.round - 1 &&
+      pass.previous?.every(([{ split }]) => isAlone || !split || split.rule.sides)
+    )
       learner.finishRound(pass.previous);
     if (learner.round === pass.round) return own;
 

@@ -32,21 +32,6 @@ export function toCodes(values: usize, count: u32, cuts: usize, slots: u32, code
   }
 }
 
-/** Copies one-byte columns, whose addresses are the u32 at `columns`, into rows of `rowBytes`. */
-export function toTiles(columns: usize, features: u32, rows: u32, tile: usize, rowBytes: u32): void {
-  for (let first: u32 = 0; first < rows; first += 512) {
-    const end = min(rows, first + 512);
-    for (let feature: u32 = 0; feature < features; feature++) {
-      const column = usize(load<u32>(columns + (feature << 2)));
-      let out = tile + first * rowBytes + feature;
-      for (let at = column + first; at < column + end; at++) {
-        store<u8>(out, load<u8>(at));
-        out += rowBytes;
-      }
-    }
-  }
-}
-
 const DIGIT_COUNTS = memory.data(2048 * 4, 16);
 
 function digitSlot(bits: i64, shift: i64): usize {

@@ -1,179 +1,212 @@
-// A histogram cell is three i64: gradient, hessian, rows. The hot loops add into 16-byte scratch cells
-// instead, one SIMD addition a value, and empty those into the histogram before a packed count can carry.
+// A histogram cell is i64: gradient and hessian first, and the rows at `rowsAt`. A node's rows are taken a block at a
+// time. The hot loop adds them to 16-byte scratch cells, one SIMD addition a value, and empties those into the histogram.
 
-/** What a scratch cell's second integer holds. Unpacked statistics take a run of each of the last two. */
-const HESSIAN_AND_ROWS = 0;
-const HESSIAN = 1;
-const ROWS = 2;
-
-const FLUSH_ROWS: u32 = 65535;
-const BLOCK_ROWS: u32 = 512;
-/** 256 cells and a little, so that the features' first cells fall into different cache sets. */
+/** Fewer than 65,536, so that a packed count cannot carry. */
+const BLOCK_ROWS: u32 = 8192;
+/** Below this, adding straight to the histogram is cheaper than emptying scratch cells. */
+const FEW_ROWS: u32 = 96;
+/** 256 cells and a little, so that the columns' first cells fall into different cache sets. */
 const STRIDE: usize = 4096 + 192;
+/** Sixteen codes of every row of a block. */
+const PLANE: usize = BLOCK_ROWS * 16 + 320;
 
-const SCRATCH = memory.data(32 * i32(STRIDE), 64);
-const BLOCK_CODES = memory.data(BLOCK_ROWS * 32 + 16, 64);
-const BLOCK_STATISTICS = memory.data(BLOCK_ROWS * 16, 64);
+const SCRATCH = memory.data(4 * i32(STRIDE), 64);
+const STATISTICS = memory.data(i32(PLANE), 64);
+const CODES = memory.data(8 * i32(PLANE), 64);
 
-function flush(scratch: usize, bins: u32, cells: usize, content: i32): void {
-  const none = i64x2.splat(0);
-  for (let at = scratch; at < scratch + (bins << 4); at += 16) {
-    const gradient = load<i64>(at);
-    const second = load<u64>(at, 8);
-    v128.store(at, none);
-    store<i64>(cells, load<i64>(cells) + gradient);
-    if (content === HESSIAN_AND_ROWS) {
-      store<u64>(cells, load<u64>(cells, 8) + (second >> 16), 8);
-      store<u64>(cells, load<u64>(cells, 16) + (second & 0xffff), 16);
-    } else {
-      const target = cells + (content === HESSIAN ? 8 : 16);
-      store<u64>(target, load<u64>(target) + second);
-    }
-    cells += 24;
-  }
+let cellBytes: usize = 24;
+let rowsAt: usize = 16;
+/** How many low bits of a row's second integer are its count. */
+let countBits: i32 = 16;
+let countMask: i64 = 0xffff;
+let histogram: usize = 0;
+
+function addTo(cell: usize, sums: v128): void {
+  v128.store(cell, i64x2.add(v128.load(cell), i64x2.shuffle(sums, i64x2.shr_u(sums, countBits), 0, 3)));
+  store<i64>(cell + rowsAt, load<i64>(cell + rowsAt) + (i64x2.extract_lane(sums, 1) & countMask));
 }
 
-/** Copies a block of rows side by side. The loads are independent, so their cache misses overlap. */
-function gather(list: usize, count: u32, tile: usize, rowBytes: u32, statistics: usize): void {
+// WebAssembly has no prefetch. These loops' loads are independent, so their cache misses overlap.
+
+function gatherStatistics(list: usize, count: u32, statistics: usize): void {
+  for (let i: u32 = 0; i < count; i++)
+    v128.store(i << 4, v128.load(statistics + (load<u32>(list + (i << 2)) << 4)), STATISTICS);
+}
+
+function gatherPlanes(list: usize, count: u32, tile: usize, rowBytes: u32, planes: u32): void {
   for (let i: u32 = 0; i < count; i++) {
-    const row = load<u32>(list + (i << 2));
-    const codes = tile + row * rowBytes;
-    v128.store(i << 5, v128.load(codes), BLOCK_CODES);
-    v128.store(i << 5, v128.load(codes, 16), BLOCK_CODES + 16);
-    v128.store(i << 4, v128.load(statistics + (row << 4)), BLOCK_STATISTICS);
+    const codes = tile + load<u32>(list + (i << 2)) * rowBytes;
+    v128.store(i << 4, v128.load(codes), CODES);
+    v128.store(i << 4, v128.load(codes, 16), CODES + PLANE);
+    for (let plane: u32 = 2; plane < planes; plane++)
+      v128.store((i << 4) + plane * PLANE, v128.load(codes + (plane << 4)), CODES);
   }
 }
 
-/** Moves the wanted features' codes to the front of each gathered row. */
-function pickFeatures(count: u32, positions: usize): void {
-  const first = v128.load(positions);
-  const second = v128.load(positions, 16);
-  const sixteen = i8x16.splat(16);
-  for (let at: usize = 0; at < count << 5; at += 32) {
-    const low = v128.load(at, BLOCK_CODES);
-    const high = v128.load(at, BLOCK_CODES + 16);
-    const front = v128.or(i8x16.swizzle(low, first), i8x16.swizzle(high, i8x16.sub(first, sixteen)));
-    const back = v128.or(i8x16.swizzle(low, second), i8x16.swizzle(high, i8x16.sub(second, sixteen)));
-    v128.store(at, front, BLOCK_CODES);
-    v128.store(at, back, BLOCK_CODES + 16);
-  }
+/** Moves the wanted columns' codes to the front of a gathered plane. */
+function pickColumns(count: u32, plane: usize, positions: v128): void {
+  for (let at = plane; at < plane + (count << 4); at += 16) v128.store(at, i8x16.swizzle(v128.load(at), positions));
 }
 
-/** Four features at a time keep their 16 KB of cells in the first-level cache. */
-function addFour(count: u32, feature: u32): void {
-  const cells = feature * STRIDE;
-  let codes: usize = feature;
+function addRow(codes: usize, row: v128): void {
+  const a = usize(load<u8>(codes)) << 4;
+  const b = usize(load<u8>(codes, 1)) << 4;
+  const c = usize(load<u8>(codes, 2)) << 4;
+  const d = usize(load<u8>(codes, 3)) << 4;
+  v128.store(a, i64x2.add(row, v128.load(a, SCRATCH)), SCRATCH);
+  v128.store(b, i64x2.add(row, v128.load(b, SCRATCH + STRIDE)), SCRATCH + STRIDE);
+  v128.store(c, i64x2.add(row, v128.load(c, SCRATCH + 2 * STRIDE)), SCRATCH + 2 * STRIDE);
+  v128.store(d, i64x2.add(row, v128.load(d, SCRATCH + 3 * STRIDE)), SCRATCH + 3 * STRIDE);
+}
+
+/** Four columns at a time keep their 16 KB of cells in the first-level cache. */
+function addFour(count: u32, codes: usize): void {
+  let at: usize = 0;
+  for (; at + 32 <= count << 4; at += 32, codes += 32) {
+    addRow(codes, v128.load(at, STATISTICS));
+    addRow(codes + 16, v128.load(at, STATISTICS + 16));
+  }
+  if (count & 1) addRow(codes, v128.load(at, STATISTICS));
+}
+
+function addOne(count: u32, codes: usize, scratch: usize): void {
   for (let at: usize = 0; at < count << 4; at += 16) {
-    const row = v128.load(at, BLOCK_STATISTICS);
-    const a = cells + (usize(load<u8>(codes, BLOCK_CODES)) << 4);
-    const b = cells + (usize(load<u8>(codes, BLOCK_CODES + 1)) << 4);
-    const c = cells + (usize(load<u8>(codes, BLOCK_CODES + 2)) << 4);
-    const d = cells + (usize(load<u8>(codes, BLOCK_CODES + 3)) << 4);
-    v128.store(a, i64x2.add(row, v128.load(a, SCRATCH)), SCRATCH);
-    v128.store(b, i64x2.add(row, v128.load(b, SCRATCH + STRIDE)), SCRATCH + STRIDE);
-    v128.store(c, i64x2.add(row, v128.load(c, SCRATCH + 2 * STRIDE)), SCRATCH + 2 * STRIDE);
-    v128.store(d, i64x2.add(row, v128.load(d, SCRATCH + 3 * STRIDE)), SCRATCH + 3 * STRIDE);
-    codes += 32;
+    const cell = scratch + (usize(load<u8>(codes + at)) << 4);
+    v128.store(cell, i64x2.add(v128.load(at, STATISTICS), v128.load(cell)));
   }
 }
 
-function addOne(count: u32, feature: u32): void {
-  for (let i: u32 = 0; i < count; i++) {
-    const cell = feature * STRIDE + (usize(load<u8>((i << 5) + feature, BLOCK_CODES)) << 4);
-    v128.store(cell, i64x2.add(v128.load(i << 4, BLOCK_STATISTICS), v128.load(cell, SCRATCH)), SCRATCH);
+// A tile's column is four u32: its codes, its cells' offset in the histogram, and for a bundle where its members
+// start and end. A member is three u32: its bins, its place value in the bundle's code, and its offset.
+
+function flushBundle(scratch: usize, column: usize): void {
+  const end = scratch + (load<u32>(column) << 4);
+  for (let member = usize(load<u32>(column, 8)); member < load<u32>(column, 12); member += 12) {
+    const step = load<u32>(member, 4) << 4;
+    const period = load<u32>(member) * step;
+    let cell = histogram + load<u32>(member, 8);
+    for (let first = scratch; first < scratch + period; first += step, cell += cellBytes) {
+      let sums = i64x2.splat(0);
+      for (let run = first; run < end; run += period)
+        for (let at = run; at < run + step; at += 16) sums = i64x2.add(sums, v128.load(at));
+      addTo(cell, sums);
+    }
+  }
+  for (let at = scratch; at < end; at += 16) v128.store(at, i64x2.splat(0));
+}
+
+function flush(scratch: usize, column: usize): void {
+  if (load<u32>(column, 8)) {
+    flushBundle(scratch, column);
+    return;
+  }
+  const end = scratch + (load<u32>(column) << 4);
+  for (let at = scratch, cell = histogram + load<u32>(column, 4); at < end; at += 16, cell += cellBytes) {
+    addTo(cell, v128.load(at));
+    v128.store(at, i64x2.splat(0));
   }
 }
 
-function addBlock(count: u32, features: u32, content: i32): void {
-  if (content === ROWS) for (let i: u32 = 0; i < count; i++) v128.store(i << 4, i64x2(0, 1), BLOCK_STATISTICS);
-  let feature: u32 = 0;
-  for (; feature + 4 <= features; feature += 4) addFour(count, feature);
-  for (; feature < features; feature++) addOne(count, feature);
+function addPlane(count: u32, plane: usize, columns: usize, length: u32): void {
+  let done: u32 = 0;
+  for (; done + 4 <= length && count >= FEW_ROWS; done += 4) {
+    addFour(count, plane + done);
+    for (let at: u32 = 0; at < 4; at++) flush(SCRATCH + at * STRIDE, columns + ((done + at) << 4));
+  }
+  for (; done < length; done++) {
+    const column = columns + (done << 4);
+    if (count >= FEW_ROWS || load<u32>(column, 8)) {
+      addOne(count, plane + done, SCRATCH);
+      flush(SCRATCH, column);
+      continue;
+    }
+    const cells = histogram + load<u32>(column, 4);
+    for (let at: usize = 0; at < count << 4; at += 16)
+      addTo(cells + usize(load<u8>(plane + done + at)) * cellBytes, v128.load(at, STATISTICS));
+  }
+}
+
+/** A plane's entry is 16 bytes of positions, and then two u32: its wanted columns and their number. */
+function addTile(list: usize, count: u32, tile: usize, rowBytes: u32, entries: usize): void {
+  const planes = (rowBytes + 15) >> 4;
+  gatherPlanes(list, count, tile, rowBytes, planes);
+  for (let at: u32 = 0; at < planes; at++) {
+    const entry = entries + at * 24;
+    const length = load<u32>(entry, 20);
+    if (length && u32(load<u8>(entry + length - 1)) !== length - 1)
+      pickColumns(count, CODES + at * PLANE, v128.load(entry));
+    addPlane(count, CODES + at * PLANE, load<u32>(entry, 16), length);
+  }
+}
+
+function addWide(list: usize, count: u32, column: usize, offset: usize): void {
+  const cells = histogram + offset;
+  for (let at: usize = 0; at < count << 2; at += 4)
+    store<u32>(at, cells + usize(load<u16>(column + (load<u32>(list + at) << 1))) * cellBytes, CODES);
+  for (let at: usize = 0; at < count << 2; at += 4) addTo(load<u32>(at, CODES), v128.load(at << 2, STATISTICS));
 }
 
 /**
- * Adds the listed rows to the histograms of some of a tile's features. A tile is the one-byte codes of up
- * to 32 features, row by row. `wanted` is 32 bytes of positions in the row, then for each feature two
- * u32: its cells' byte offset in `histogram`, and its bins.
+ * `starts` has, for each row, the address of its u32 entries: a slot above a code of 8 bits. A slot has 32 bytes: a sum
+ * that is 0 between calls, its offset or -1 if it is not wanted, and its common code, whose cell gets what is left.
  */
-export function histogramOfTile(
-  list: usize,
-  count: u32,
-  tile: usize,
-  rowBytes: u32,
-  wanted: usize,
-  features: u32,
-  statistics: usize,
-  packed: bool,
-  histogram: usize,
-): void {
-  const inPlace = u32(load<u8>(wanted + features - 1)) === features - 1;
-  for (let content = packed ? HESSIAN_AND_ROWS : HESSIAN; content <= (packed ? HESSIAN_AND_ROWS : ROWS); content++) {
-    for (let start: u32 = 0; start < count; start += FLUSH_ROWS) {
-      const end = min(count, start + FLUSH_ROWS);
-      for (let first = start; first < end; first += BLOCK_ROWS) {
-        const rows = min(BLOCK_ROWS, end - first);
-        gather(list + (first << 2), rows, tile, rowBytes, statistics);
-        if (!inPlace) pickFeatures(rows, wanted);
-        addBlock(rows, features, content);
-      }
-      for (let feature: u32 = 0; feature < features; feature++) {
-        const entry = wanted + 32 + (feature << 3);
-        flush(SCRATCH + feature * STRIDE, load<u32>(entry, 4), histogram + load<u32>(entry), content);
-      }
+function addListed(list: usize, count: u32, starts: usize, slots: usize, length: u32): void {
+  for (let i: u32 = 0; i < count; i++) store<u64>(i << 3, load<u64>(starts + (load<u32>(list + (i << 2)) << 2)), CODES);
+  let total = i64x2.splat(0);
+  for (let i: u32 = 0; i < count; i++) {
+    const row = v128.load(i << 4, STATISTICS);
+    total = i64x2.add(total, row);
+    for (let at = load<u32>(i << 3, CODES), end = load<u32>(i << 3, CODES + 4); at < end; at += 4) {
+      const slot = slots + ((load<u32>(at) >> 8) << 5);
+      if (load<i32>(slot, 16) === -1) continue;
+      v128.store(slot, i64x2.add(v128.load(slot), row));
+      addTo(histogram + load<u32>(slot, 16) + usize(load<u8>(at)) * cellBytes, row);
     }
+  }
+  for (let slot = slots; slot < slots + (length << 5); slot += 32) {
+    if (load<i32>(slot, 16) === -1) continue;
+    addTo(histogram + load<u32>(slot, 16) + load<u32>(slot, 20) * cellBytes, i64x2.sub(total, v128.load(slot)));
+    v128.store(slot, i64x2.splat(0));
   }
 }
 
-/** The same for features with two-byte codes, straight into their cells. `columns` has a u32 column and offset for each. */
-export function histogramOfColumns(
+const TILE = 1;
+const WIDE = 2;
+
+function addSources(list: usize, count: u32, sources: usize): void {
+  for (let at = sources; load<u32>(at); at += 16) {
+    if (load<u32>(at) === TILE) addTile(list, count, load<u32>(at, 4), load<u32>(at, 8), load<u32>(at, 12));
+    else if (load<u32>(at) === WIDE) addWide(list, count, load<u32>(at, 4), load<u32>(at, 8));
+    else addListed(list, count, load<u32>(at, 4), load<u32>(at, 8), load<u32>(at, 12));
+  }
+}
+
+/**
+ * Adds the listed rows to the cells at `cells`. Each of the `sources` is four u32, up to a 0: its kind, and the last
+ * arguments of `addTile`, `addWide` or `addListed`. Statistics that are not `packed` take a second run for the counts.
+ */
+export function addToHistogram(
   list: usize,
   count: u32,
-  columns: usize,
-  features: u32,
+  sources: usize,
   statistics: usize,
   packed: bool,
-  histogram: usize,
+  cells: usize,
+  bytesOfCell: usize,
+  offsetOfRows: usize,
 ): void {
+  histogram = cells;
+  cellBytes = bytesOfCell;
+  rowsAt = offsetOfRows;
   for (let first: u32 = 0; first < count; first += BLOCK_ROWS) {
     const rows = min(BLOCK_ROWS, count - first);
     const block = list + (first << 2);
-    for (let i: u32 = 0; i < rows; i++) {
-      const own = v128.load(statistics + (load<u32>(block + (i << 2)) << 4));
-      v128.store(i << 4, packed ? i64x2.shuffle(own, i64x2.shr_u(own, 16), 0, 3) : own, BLOCK_STATISTICS);
+    gatherStatistics(block, rows, statistics);
+    for (let run = i32(packed); run < 2; run++) {
+      countBits = run << 4;
+      countMask = run ? 0xffff : 0;
+      if (run && !packed) for (let i: u32 = 0; i < rows; i++) v128.store(i << 4, i64x2(0, 1), STATISTICS);
+      addSources(block, rows, sources);
     }
-    for (let entry = columns; entry < columns + (features << 3); entry += 8) {
-      const column = usize(load<u32>(entry));
-      const cells = histogram + load<u32>(entry, 4);
-      for (let at: usize = 0; at < rows << 2; at += 4)
-        store<u32>(at, cells + usize(load<u16>(column + (load<u32>(block + at) << 1))) * 24, BLOCK_CODES);
-      for (let i: u32 = 0; i < rows; i++) {
-        const cell = usize(load<u32>(i << 2, BLOCK_CODES));
-        const counted = load<u64>(cell, 16) + 1;
-        v128.store(cell, i64x2.add(v128.load(cell), v128.load(i << 4, BLOCK_STATISTICS)));
-        store<u64>(cell, counted, 16);
-      }
-    }
-  }
-}
-
-/** For a whole block, whose spare bytes it may run into. A fill of shared memory from JavaScript is several times slower. */
-export function clear(start: usize, bytes: usize): void {
-  for (let at = start; at < start + bytes; at += 32) {
-    v128.store(at, i64x2.splat(0));
-    v128.store(at, i64x2.splat(0), 16);
-  }
-}
-
-/** `bytes` is a multiple of 16. */
-export function addCells(target: usize, source: usize, bytes: usize): void {
-  for (let at: usize = 0; at < bytes; at += 16) {
-    v128.store(target + at, i64x2.add(v128.load(target + at), v128.load(source + at)));
-  }
-}
-
-export function subtractCells(target: usize, source: usize, bytes: usize): void {
-  for (let at: usize = 0; at < bytes; at += 16) {
-    v128.store(target + at, i64x2.sub(v128.load(target + at), v128.load(source + at)));
   }
 }

@@ -58,6 +58,15 @@ function sideOf<Code>(column: usize, sides: usize, row: u32): u32 {
   return load<u8>(sides + usize(load<Code>(column + row * sizeof<Code>())));
 }
 
+function fourSides<Code>(column: usize, sides: usize, rows: usize): u32 {
+  return (
+    sideOf<Code>(column, sides, load<u32>(rows)) |
+    (sideOf<Code>(column, sides, load<u32>(rows, 4)) << 1) |
+    (sideOf<Code>(column, sides, load<u32>(rows, 8)) << 2) |
+    (sideOf<Code>(column, sides, load<u32>(rows, 12)) << 3)
+  );
+}
+
 function partition<Code>(list: usize, count: u32, column: usize, sides: usize, spare: usize): u32 {
   const end = list + (count << 2);
   let left = list;
@@ -65,11 +74,7 @@ function partition<Code>(list: usize, count: u32, column: usize, sides: usize, s
   let at = list;
   for (; at + 16 <= end; at += 16) {
     const four = v128.load(at);
-    const mask =
-      sideOf<Code>(column, sides, load<u32>(at)) |
-      (sideOf<Code>(column, sides, load<u32>(at, 4)) << 1) |
-      (sideOf<Code>(column, sides, load<u32>(at, 8)) << 2) |
-      (sideOf<Code>(column, sides, load<u32>(at, 12)) << 3);
+    const mask = fourSides<Code>(column, sides, at);
     v128.store(left, i8x16.swizzle(four, v128.load(mask << 4, COMPRESS)));
     v128.store(right, i8x16.swizzle(four, v128.load((mask ^ 15) << 4, COMPRESS)));
     const leftBytes = popcnt(mask) << 2;
@@ -84,7 +89,10 @@ function partition<Code>(list: usize, count: u32, column: usize, sides: usize, s
     left += leftBytes;
     right += 4 - leftBytes;
   }
-  memory.copy(left, spare, right - spare);
+  // memory.copy is slow on shared memory.
+  let from = spare;
+  for (at = left; from + 16 <= right; from += 16, at += 16) v128.store(at, v128.load(from));
+  for (; from < right; from += 4, at += 4) store<u32>(at, load<u32>(from));
   return u32(left - list) >> 2;
 }
 
@@ -124,16 +132,19 @@ export function addBySide(
   }
 }
 
+function writeBits<Code>(list: usize, count: u32, column: usize, sides: usize, bits: usize): void {
+  const end = list + (count << 2);
+  for (; list + 32 <= end; list += 32, bits++)
+    store<u8>(bits, fourSides<Code>(column, sides, list) | (fourSides<Code>(column, sides, list + 16) << 4));
+  let byte: u32 = 0;
+  for (let at = list; at < end; at += 4) byte |= sideOf<Code>(column, sides, load<u32>(at)) << (u32(at - list) >> 2);
+  store<u8>(bits, byte);
+}
+
 /** Writes a bit for each listed row, lowest first: 1 if it goes left. */
 export function sideBits(list: usize, count: u32, column: usize, width: u32, sides: usize, bits: usize): void {
-  for (let first: u32 = 0; first < count; first += 8) {
-    let byte: u32 = 0;
-    for (let at = first; at < min(count, first + 8); at++) {
-      const row = load<u32>(list + (at << 2));
-      byte |= (width === 1 ? sideOf<u8>(column, sides, row) : sideOf<u16>(column, sides, row)) << (at & 7);
-    }
-    store<u8>(bits + (first >> 3), byte);
-  }
+  if (width === 1) writeBits<u8>(list, count, column, sides, bits);
+  else writeBits<u16>(list, count, column, sides, bits);
 }
 
 /** The reverse: writes each listed row's bit to its byte of a column. */

@@ -1,5 +1,6 @@
 import { both } from "./math";
 import { sortEntries } from "./sort";
+import { boundOf, openBounds } from "./split-bound";
 
 // `rules` is eight doubles, in the order that `readRules` gives. Code 0 of every feature is missing.
 // `work` has 96 bytes for each bin of the widest feature, and 256 more.
@@ -233,4 +234,58 @@ export function findSplits(
     if (load<u32>(feature, 8)) searchCategories(cells, load<u32>(feature, 4), rules, work, results + i * 72);
     else searchInOrder(cells, load<u32>(feature, 4), true, work, results + i * 72);
   }
+}
+
+/** Scores within this of each other may be in another order once they are gains. */
+const NEARLY: f64 = 1 - 1e-9;
+
+/**
+ * The same for one node, leaving out the numeric features that cannot be the best of them. Lists the positions that
+ * it searched at `searched`, as ascending u32, and returns their count.
+ */
+export function findBestSplits(
+  histogram: usize,
+  features: usize,
+  count: u32,
+  rules: usize,
+  work: usize,
+  results: usize,
+  searched: usize,
+): u32 {
+  readRules(rules);
+  let bar = openBounds(
+    histogram + load<u32>(features),
+    load<u32>(features, 4),
+    gradientUnit,
+    hessianUnit,
+    l2,
+    minLeafRows,
+  );
+  let likeliest = count;
+  let most = bar * NEARLY;
+  for (let i: u32 = 0; i < count; i++) {
+    const feature = features + i * 12;
+    if (load<u32>(feature, 8)) continue;
+    const bound = boundOf(histogram + load<u32>(feature), load<u32>(feature, 4));
+    store<f64>(results + i * 72, bound);
+    if (bound <= most) continue;
+    most = bound;
+    likeliest = i;
+  }
+  if (likeliest < count) {
+    findSplits(histogram, features + likeliest * 12, 1, rules, work, results + likeliest * 72);
+    bar = max(bar, load<f64>(results + likeliest * 72));
+  }
+  let end = searched;
+  for (let i: u32 = 0; i < count; i++) {
+    const isCategory = load<u32>(features + i * 12, 8) !== 0;
+    if (i !== likeliest) {
+      if (!isCategory && load<f64>(results + i * 72) <= bar * NEARLY) continue;
+      findSplits(histogram, features + i * 12, 1, rules, work, results + i * 72);
+      if (!isCategory) bar = max(bar, load<f64>(results + i * 72));
+    }
+    store<u32>(end, i);
+    end += 4;
+  }
+  return u32(end - searched) >> 2;
 }

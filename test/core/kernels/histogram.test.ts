@@ -12,15 +12,29 @@ test.each([
   { bins: Array.from({ length: 45 }, (_, at) => 2 + 7 * at), rows: 700, share: 0.6, packed: true },
   { bins: Array.from({ length: 45 }, (_, at) => 2 + 7 * at), rows: 700, share: 1, packed: false },
   { bins: [2], rows: 200_000, share: 1, packed: true },
+  ...[60, 20_001].flatMap((rows) =>
+    [true, false].map((packed) => ({
+      bins: Array.from({ length: 290 }, (_, at) => 2 + (at >> 2)),
+      rows,
+      share: packed ? 1 : 0.7,
+      packed,
+    })),
+  ),
 ])(
   "histograms equal their plain twin: $rows rows, packed $packed, $share of the features",
   ({ bins, rows, share, packed }) => {
     const random = randomSource(rows);
-    const features = bins.map((count, at) => ({ name: `f${at}`, type: "number", cuts: Array(count - 2).fill(0) }));
+    const features = bins.map((count, at) => ({
+      name: `f${at}`,
+      type: "number",
+      cuts: Array(count - 2).fill(0),
+      common: 1,
+    }));
     const partition = new BinnedPartition(kernels, { rows, weighted: false, features });
     const columns = bins.map((count, at) => {
       const codes = count > 256 ? kernels.u16(partition.columns[at], rows) : kernels.u8(partition.columns[at], rows);
-      for (let row = 0; row < rows; row++) codes[row] = Math.sqrt(random()) * count;
+      for (let row = 0; row < rows; row++)
+        codes[row] = at % 3 === 2 && random() < 0.95 ? 1 : Math.sqrt(random()) * count;
       return codes;
     });
     // The largest hessian that may be packed, so that a late flush would carry.
@@ -36,7 +50,7 @@ test.each([
     );
     const histogram = kernels.copyIn(new Uint8Array(layout.bytes));
     const range = { list: kernels.copyIn(list), count: list.length };
-    new Tiles(kernels, features, partition).accumulate(layout, statistics, packed, [{ range, histogram }]);
+    new Tiles(kernels, features, partition).accumulate(layout, statistics, packed, range, histogram);
 
     const expected = new BigInt64Array(layout.bytes / 8);
     for (const feature of layout.features) {
