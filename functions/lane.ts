@@ -15,6 +15,7 @@ export async function lane(
     jobId: jobIdOf(task.job),
     lane: task.lane,
     ...task.position,
+    orders: undefined,
     ...report,
   });
   return { ...report, usage };

@@ -28,7 +28,8 @@ export class ThreadPool implements OtherThreads {
     return new Promise((resolve, reject) => {
       thread.waiting = { resolve, reject };
       thread.worker.ref();
-      thread.worker.postMessage(request);
+      // A pass is many small objects, which JSON copies three times as fast as a structured clone does.
+      thread.worker.postMessage("pass" in request ? { ...request, pass: JSON.stringify(request.pass) } : request);
     });
   }
 

@@ -10,7 +10,7 @@ const worker = new ThreadWorker(store, workerData as SpillSpace);
 const send = (message: ThreadMessage): void => port.postMessage(message);
 
 port.on("message", (request: Request) => {
-  worker.handle(request).then(
+  worker.handle("pass" in request ? { ...request, pass: JSON.parse(String(request.pass)) } : request).then(
     (reply) => send({ reply, requests: store.takeRequests() }),
     ({ name, message, stack }: Error) => send({ failure: { name, message, stack } }),
   );

@@ -1,14 +1,17 @@
 import asc from "assemblyscript/asc";
 import binaryen from "assemblyscript/binaryen";
 
-const FLAGS = `core/kernels/assembly/index.ts --outFile kernels.wasm -O3 --noAssert --runtime stub --use abort=
-  --enable simd,threads --importMemory --sharedMemory --zeroFilledMemory --initialMemory 32 --maximumMemory 65536
-  --debug --disableWarning 201`.split(/\s+/);
+const COMMON = "--outFile kernels.wasm -O3 --noAssert --runtime stub --use abort= --debug --disableWarning 201";
+const FLAGS = {
+  KERNELS: `core/kernels/assembly/index.ts ${COMMON} --enable simd,threads
+    --importMemory --sharedMemory --zeroFilledMemory --initialMemory 32 --maximumMemory 65536`,
+  SCORING: `core/kernels/assembly/scoring/index.ts ${COMMON} --enable simd`,
+};
 
 /** Compiles the AssemblyScript into the text of a module, so that no bundler has to find a `.wasm` file. */
-export async function buildKernels(): Promise<string> {
+export async function buildKernels(name: keyof typeof FLAGS): Promise<string> {
   let compiled: Uint8Array | undefined;
-  const { error, stderr } = await asc.main(FLAGS, {
+  const { error, stderr } = await asc.main(FLAGS[name].split(/\s+/), {
     writeFile(_name, contents) {
       if (typeof contents !== "string") compiled = contents;
     },
@@ -28,5 +31,5 @@ export async function buildKernels(): Promise<string> {
   module.optimize();
 
   const base64 = Buffer.from(module.emitBinary()).toString("base64");
-  return `export const KERNELS_BASE64: string = "${base64}";\n`;
+  return `export const ${name}_BASE64: string = "${base64}";\n`;
 }

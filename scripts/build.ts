@@ -18,10 +18,14 @@ async function hashOf(folders: readonly string[], files: readonly string[] = [])
 }
 
 async function generateSources(): Promise<void> {
-  const binary = "core/kernels/binary.generated.ts";
   const origin = `// ${await hashOf(["core/kernels/assembly"], ["scripts/build-kernels.ts"])}\n`;
-  if (!(await readFile(binary, "utf8").catch(() => "")).startsWith(origin)) {
-    await writeFile(binary, origin + (await (await import("./build-kernels.js")).buildKernels()));
+  for (const [name, file] of [
+    ["KERNELS", "binary"],
+    ["SCORING", "scoring"],
+  ] as const) {
+    const path = `core/kernels/${file}.generated.ts`;
+    if (!(await readFile(path, "utf8").catch(() => "")).startsWith(origin))
+      await writeFile(path, origin + (await (await import("./build-kernels.js")).buildKernels(name)));
   }
   const { version } = JSON.parse(await readFile("package.json", "utf8"));
   const constants = { PACKAGE_VERSION: version, CODE_VERSION: await hashOf(["core"]) };
@@ -60,7 +64,15 @@ async function bundle(): Promise<void> {
   await chmod("dist/cli/main.js", 0o755);
   const lambda = await build({
     ...common,
-    entryPoints: { index: "functions/index.ts", thread: "platform/thread.ts" },
+    entryPoints: { index: "functions/index.ts", thread: "platform/thread.ts", page: "core/evaluate/report/page.ts" },
+    // Only the calls that write a report pay for reading the plotting library.
+    plugins: [
+      {
+        name: "report apart",
+        setup: (bundler) =>
+          bundler.onResolve({ filter: /report\/page\.js$/ }, () => ({ path: "./page.js", external: true })),
+      },
+    ],
     outdir: "dist/lambda",
     format: "cjs",
     mainFields: ["module", "main"],

@@ -1,3 +1,4 @@
+import { guideFor } from "../kernels/cut-guide.js";
 import type { Address } from "../kernels/exports.js";
 import type { Kernels } from "../kernels/kernels.js";
 import type { Batch, Codes, Entries } from "../table/batch.js";
@@ -17,14 +18,18 @@ function columnEncoder(kernels: Kernels, feature: BinnedFeature): ColumnEncoder 
     return (batch, column, codes) =>
       read(batch, column, width === 1 ? kernels.u8(codes, batch.rows) : kernels.u16(codes, batch.rows));
   }
-  const cuts = new Float64Array(1 << (32 - Math.clz32(feature.cuts.length))).fill(Number.NaN);
-  cuts.set(feature.cuts);
+  const { padded, buckets, guideBytes } = guideFor(feature.cuts);
+  const table = kernels.borrow([padded.byteLength + guideBytes], (cuts) => {
+    kernels.write(cuts, padded);
+    kernels.call.makeGuide(cuts, feature.cuts.length, buckets, cuts + padded.byteLength);
+    return kernels.u8(cuts, padded.byteLength + guideBytes).slice();
+  });
   return (batch, column, codes) => {
     const values = readValues(batch, column, feature.name, feature.type);
-    kernels.borrow([cuts.byteLength, values.byteLength], (cutsAddress, valuesAddress) => {
-      kernels.write(cutsAddress, cuts);
-      kernels.write(valuesAddress, values);
-      kernels.call.toCodes(valuesAddress, batch.rows, cutsAddress, cuts.length, codes, width);
+    kernels.borrow([table.length, values.byteLength], (cuts, copy) => {
+      kernels.write(cuts, table);
+      kernels.write(copy, values);
+      kernels.call.toCodes(copy, batch.rows, cuts, cuts + padded.byteLength, codes, width);
     });
     return 0;
   };

@@ -16,8 +16,9 @@ export type BinnedFeature = Sparsity &
 interface Sparsity {
   readonly usual?: number;
   readonly entries?: number;
-  /** Of a dense feature: the code that at least half of those cells have, if there is one. */
+  /** Of a dense feature: the code that at least half of those cells have, if there is one, and how many do not. */
   readonly common?: number;
+  readonly others?: number;
 }
 
 /** The features from the first number up to the second. */
@@ -53,6 +54,7 @@ export interface Storage {
   readonly dense: readonly number[];
   readonly denseBytes: number;
   readonly hasSparse: boolean;
+  readonly hasCategories: boolean;
   readonly entries: number;
   readonly sparseBins: number;
   /** The most bins of any feature, and of a sparse one. */
@@ -75,6 +77,7 @@ export function storageOf(features: readonly BinnedFeature[]): Storage {
     dense,
     denseBytes: dense.reduce((sum, feature) => sum + codeBytesOf(features[feature]), 0),
     hasSparse: sparse.length > 0,
+    hasCategories: features.some(({ type }) => type === "category"),
     entries: sparse.reduce((sum, { entries = 0 }) => sum + entries, 0),
     sparseBins: sparse.reduce((sum, feature) => sum + binsOf(feature), 0),
     widest: widestOf(features),

@@ -11,6 +11,10 @@ export interface Position {
   readonly pass: number;
   /** Where reducers are sharded, a pass is two Maps: the lanes build, and then each reduces its share of all results. */
   readonly stage?: "build" | "reduce";
+  /** A small pass itself, deflated and in base64, which spares the reducer a write and each lane a read. */
+  readonly orders?: string;
+  /** The last pass of this round before which the reducer stored its state. A cold one goes over the results since. */
+  readonly statePass?: number;
 }
 
 /** What lasts from a run's start to its end, also when it has to plan again. */
@@ -27,7 +31,7 @@ export interface Run {
   readonly child?: { readonly number: number; readonly firstRound: number; readonly events: number };
 }
 
-/** Where a job stands, and the whole of a state machine's state. Its size does not depend on the data. */
+/** Where a job stands, and the whole of a state machine's state. Its size has a bound that does not depend on the data. */
 export interface Cursor extends Run {
   /** The job's folder of work objects. */
   readonly job: string;

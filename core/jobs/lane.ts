@@ -3,7 +3,6 @@ import type { PassResult } from "../learn/pass.js";
 import { type AnyPass, resultBytes, sectionsOf } from "../learn/trainer.js";
 import { unitsOf } from "./capacity.js";
 import { mergeReports, type Report, reportOf, type Task } from "./cursor.js";
-import { fromJson } from "./envelope.js";
 import { allDone } from "./read-ahead.js";
 import { readLayout } from "./scan/layout.js";
 import { readPlan } from "./scan/scan-plan.js";
@@ -16,8 +15,8 @@ import {
   answerAddress,
   answerAddresses,
   CHECKPOINT_ROUNDS,
-  passAddress,
   proposalsAddress,
+  readPass,
   reducerCount,
   shareOf,
   shiftsOf,
@@ -138,8 +137,7 @@ export class Lane {
 
   private async runPass({ job, position, lane }: Task, deadline: number): Promise<Report> {
     const { place } = this.own;
-    const [passBytes, view] = await allDone([place.store.read(passAddress(job, position)), readJob(place, job)]);
-    const pass = fromJson<AnyPass>(passBytes);
+    const [pass, view] = await allDone([readPass(place.store, job, position), readJob(place, job)]);
     const { kernels } = place;
     const { problem } = view;
     if (position.stage === "reduce") {

@@ -15,7 +15,7 @@ export const PACE = {
   parsedBytesPerSecond: 120e6,
   cellUpdatesPerSecond: 500e6,
   entriesPerSecond: 250e6,
-  searchedCellsPerSecond: 100e6,
+  searchedCellsPerSecond: 300e6,
   memoryBytesPerSecond: 4e9,
   /** Gradients, margins and row lists, for each tree. */
   rowsPerSecond: 30e6,

@@ -39,7 +39,8 @@ export interface KernelExports {
   ): number;
 
   sortDoubles(values: Address, count: number, spare: Address): void;
-  toCodes(values: Address, count: number, cuts: Address, slots: number, codes: Address, width: number): void;
+  makeGuide(cuts: Address, count: number, buckets: number, guide: Address): void;
+  toCodes(values: Address, count: number, cuts: Address, guide: Address, codes: Address, width: number): void;
   toTiles(columns: Address, features: number, rows: number, tile: Address, rowBytes: number): void;
   addToBundle(column: Address, rows: number, placeValue: number, bundle: Address): void;
   countOthers(column: Address, rows: number, code: number): number;
@@ -212,6 +213,8 @@ export interface KernelExports {
   ): number;
   listOutOfBag(statistics: Address, rows: number, list: Address): number;
   gatherItems(list: Address, count: number, items: Address, width: number, out: Address): void;
+  packCounts(list: Address, count: number, statistics: Address): void;
+  groupByClass(list: Address, count: number, statistics: Address, grouped: Address, ends: Address): void;
   nodeBytes(key: number, first: number, end: number): number;
   addNode(
     list: Address,

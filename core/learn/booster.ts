@@ -3,7 +3,7 @@ import { powerOfTwo } from "../kernels/exact-sum.js";
 import type { Kernels } from "../kernels/kernels.js";
 import { linkOf } from "../model/format.js";
 import { Frontier } from "./frontier.js";
-import { Grower, type Growth, isGrown, startGrowth } from "./grower.js";
+import { Grower, type Growth, isGrown, routesOf, startGrowth } from "./grower.js";
 import { AUC_BYTES, type Losses, metricValues } from "./metrics.js";
 import { noiseOf } from "./objectives.js";
 import { addMeasures, countsIn, type Measures, type Pass, type PassResult, resultLayout } from "./pass.js";
@@ -86,7 +86,7 @@ export class Booster {
     const open = isWanted ? this.grower.open(growth) : [];
     const { scales, noise } = growth;
     const bestRound = this.finished ? this.latest.bestRound : undefined;
-    return { ...this.outline(), scales, trees: this.grower.trees(growth, 0), open, noise, bestRound };
+    return { ...this.outline(), scales, trees: routesOf(growth), open, noise, bestRound };
   }
 
   absorb(results: readonly PassResult[]): Round[] {

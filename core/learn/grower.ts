@@ -22,7 +22,7 @@ import { narrow, type Selection, startSelection } from "./refit.js";
 import type { Scale } from "./scales.js";
 import { type NodeProposal, Searcher } from "./searcher.js";
 import { addRuns, recordBytesOf } from "./sparse-runs.js";
-import type { Tree } from "./tree.js";
+import type { Route, Tree } from "./tree.js";
 
 /** Plain data, so that it can be stored between passes together with the histograms that it points to. */
 export interface Growth {
@@ -61,6 +61,14 @@ export function startGrowth(problem: Problem, round: number, scales: readonly Sc
 }
 
 export const isGrown = ({ waiting, refits }: Growth): boolean => waiting.length + refits.length === 0;
+
+const NO_SPLIT = {};
+
+export function routesOf({ trees }: Growth): Route[] {
+  return trees.map((nodes) =>
+    nodes.map(({ split }) => (split ? { split: { rule: split.rule, left: split.left } } : NO_SPLIT)),
+  );
+}
 
 /** Grows the trees of a boosting round, with every open node in each pass. */
 export class Grower {

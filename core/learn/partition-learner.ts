@@ -18,7 +18,15 @@ import {
   type Pass,
   resultLayout,
 } from "./pass.js";
-import { hasVectorLeaves, needsNodeSums, type Problem, planesPerTree, roundOverall, treesPerRound } from "./problem.js";
+import {
+  hasVectorLeaves,
+  needsNodeSums,
+  type Problem,
+  planesPerTree,
+  roundOverall,
+  takesAllFeatures,
+  treesPerRound,
+} from "./problem.js";
 import { RowLists } from "./row-lists.js";
 import { applyRowWeights } from "./row-weights.js";
 import { runOf, type Scan } from "./sparse-runs.js";
@@ -42,8 +50,8 @@ export function codeBytesPerRow({ features, rows }: Problem): number {
 export function bytesPerRow(problem: Problem): number {
   const { features, weighted, baseMargins, settings, earlierRounds } = problem;
   const columns = codeBytesPerRow(problem);
-  if (problem.forest) return columns + 8 * (1 + Number(weighted) + (settings.validationFraction ? 1 : 0));
-  const tiles = tileBytesPerRow(features);
+  const tiles = !problem.forest || takesAllFeatures(problem) ? tileBytesPerRow(features) : 0;
+  if (problem.forest) return columns + tiles + 8 * (1 + Number(weighted) + (settings.validationFraction ? 1 : 0));
   const doubles =
     1 +
     Number(weighted) +

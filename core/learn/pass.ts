@@ -8,7 +8,7 @@ import { AUC_BYTES, addMetricSums, type MetricSums, NO_METRIC_SUMS } from "./met
 import type { Problem } from "./problem.js";
 import { betterOf, type Proposal } from "./proposal.js";
 import { addTallies, type Scale, type Tally } from "./scales.js";
-import type { Tree } from "./tree.js";
+import type { Route, Tree } from "./tree.js";
 
 /** Two unsigned 64-bit keys of residuals, in decimal: the lowest and the highest. */
 export type KeyRange = readonly [string, string];
@@ -43,7 +43,7 @@ export interface Pass {
   /** For each plane. */
   readonly scales: readonly Scale[];
   /** The round's trees so far. */
-  readonly trees: readonly Tree[];
+  readonly trees: readonly Route[];
   /** The last pass of a job has none. */
   readonly requests: readonly NodeRequest[];
   /** Where workers search, or have sparse columns: the requested nodes, and the siblings that come by subtraction. */

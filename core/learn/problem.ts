@@ -1,4 +1,4 @@
-import type { BinnedFeature, FeatureRange } from "../bins/features.js";
+import { type BinnedFeature, type FeatureRange, storageOf } from "../bins/features.js";
 import type { ObjectiveName } from "../model/format.js";
 import type { MetricName } from "./metrics.js";
 import type { Magnitudes } from "./scales.js";
@@ -96,6 +96,11 @@ export function isSearchedApart({ division }: Problem): boolean {
 
 export function featuresPerTree({ settings, features }: Problem): number {
   return Math.max(1, Math.round(settings.featureSample * features.length));
+}
+
+/** Whether every node of a forest or a single tree takes every feature, from dense columns. */
+export function takesAllFeatures({ settings, features }: Problem): boolean {
+  return settings.nodeFeatures === features.length && !storageOf(features).hasSparse;
 }
 
 /** Whether one tree serves all outputs, with a vector in each leaf. */

@@ -8,7 +8,7 @@ import { cloudEngine } from "../../platform/cloud/lanes.js";
 import { SimulatedAws } from "./simulated-aws.js";
 import { deployedStack } from "./template.js";
 
-/** S3 in memory, with its conditions and its smallest part. `before(action, address)` may delay or fail a request. */
+/** S3 in memory, with its conditions and its smallest part. `before(action, address, bytes)` may delay or fail a request. */
 export class MemoryS3 {
   objects = new Map();
   uploads = new Map();
@@ -42,7 +42,7 @@ export class MemoryS3 {
       this.requests.push({ action, address, bytes, client: counts });
       if (action !== "remove") counts[["read", "stat"].includes(action) ? "reads" : "writes"]++;
       await setImmediate();
-      await this.before?.(action, address);
+      await this.before?.(action, address, bytes);
       return this;
     };
     const entryOf = (object) => object && { address: object.address, size: object.size, version: object.version };

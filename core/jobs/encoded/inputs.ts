@@ -57,5 +57,7 @@ export function withEncoding(job: TrainJob, manifest: Manifest, source: string):
       refuse(option, manifest.options[option]);
   if (job.missing && String(job.missing) !== String(missing)) refuse("missing", missing);
   const unused = columns.filter((name) => !types.has(name) && ![label, weight, ""].includes(name));
-  return { ...job, ...manifest.options, label, weight, missing, ignore: [...job.ignore, ...unused] };
+  const isOpen = job.task === "auto" && job.objective === "auto";
+  const task = !isOpen ? job.task : manifest.classes ? "classification" : "regression";
+  return { ...job, ...manifest.options, task, label, weight, missing, ignore: [...job.ignore, ...unused] };
 }

@@ -8,6 +8,9 @@ import type { Sketch } from "./sketch.js";
 import { type Growth, READ_AND_WRITE } from "./stage.js";
 import type { Workload } from "./workload.js";
 
+/** A stored cell has about 14 of its 24 bytes. */
+const COMPACT_SHARE = 0.6;
+
 export function boostingGrowth(plan: TrainPlan, sketch: Sketch, load: Workload): Growth {
   const { capacity, learning } = plan;
   const { lanes, passes } = load;
@@ -21,19 +24,26 @@ export function boostingGrowth(plan: TrainPlan, sketch: Sketch, load: Workload):
   const streaming =
     streamedBytes * (load.fromDisk / PACE.diskBytesPerSecond + load.fromStore / PACE.networkBytesPerSecond) +
     (load.fromDisk + load.fromStore) * sketch.outputs * scanSeconds(capacity, laneRows, load.width);
-  const sending = (shifts * load.histogramBytes) / passes / PACE.networkBytesPerSecond;
+  const sending = (COMPACT_SHARE * shifts * load.histogramBytes) / passes / PACE.networkBytesPerSecond;
   const alone = plan.partitions === 1;
   const times = alone ? 1 : learning.trees * passes;
-  const passReads = lanes * (1 + shifts + (shifts > 1 ? shifts : 0)) + load.fromStore * partitions;
+  // A pass rides in the state while its trees are few and small. The reducer then writes only at a round's start.
+  const isInline = sketch.outputs * (learning.maxLeaves ?? 2 ** (learning.maxDepth ?? 0)) <= 1000;
+  const handOvers = isInline && !alone ? Math.ceil(passes / 8) / passes : 2;
+  const passReads = lanes * (Number(!isInline) + shifts + (shifts > 1 ? shifts : 0)) + load.fromStore * partitions;
   const checkpoints = alone ? 0 : Math.floor((learning.trees - 1) / CHECKPOINT_ROUNDS) * partitions;
   const [growing, evaluating] = [
     {
       times,
       lanes,
-      laneSeconds: READ_AND_WRITE + (alone ? learning.trees * treeSeconds : treeSeconds / passes + streaming + sending),
-      reducerSeconds: READ_AND_WRITE + (lanes + 2) * sending,
+      laneSeconds:
+        READ_AND_WRITE -
+        (isInline ? PACE.secondsPerRead : 0) +
+        (alone ? learning.trees * treeSeconds : treeSeconds / passes + streaming + sending),
+      reducerSeconds:
+        PACE.secondsPerRead + Math.min(1, handOvers) * PACE.secondsPerWrite + (lanes + handOvers) * sending,
       reads: times * passReads,
-      writes: times * (lanes * shifts + 2) + (alone ? 4 : learning.trees) + checkpoints,
+      writes: times * (lanes * shifts + handOvers) + (alone ? 4 : learning.trees) + checkpoints,
     },
     {
       times: 1,

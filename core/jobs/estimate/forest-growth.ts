@@ -31,8 +31,9 @@ export function forestGrowth(plan: TrainPlan, sketch: Sketch, load: Workload): G
       laneSeconds:
         2 * READ_AND_WRITE + (seconds / threadsFor(units) + bytes / busy / PACE.networkBytesPerSecond) / times,
       reducerSeconds: READ_AND_WRITE,
-      reads: reads + 2 * times * busy,
-      writes: writes + times * (busy + 2),
+      // Most passes ride in the state, and the reducer stores its own before about every second one.
+      reads: reads + times * busy,
+      writes: writes + times * (busy + 0.5),
     };
   };
   const routing = (levels: number): number =>

@@ -10,6 +10,7 @@ export function sharedStages(
   cost: RoundCost,
   rounds: number,
 ): Stage[] {
+  // A pass rides in the state, unless it has the sides of shards.
   const times = rounds * cost.passes;
   const [laneSeconds, reducerSeconds] = [cost.laneSeconds, cost.reducerSeconds].map(
     (seconds) => READ_AND_WRITE + seconds / cost.passes,
@@ -19,20 +20,20 @@ export function sharedStages(
     lanes,
     laneSeconds: seconds[0],
     reducerSeconds: seconds[1],
-    reads: times * lanes + reads,
+    reads,
     writes: times * lanes + writes,
   });
   if (way.parallel === "feature") {
     const lanes = Math.min(capacity.lanes, way.parts + validation.partitions);
     // Each shard also learns the job, and reads two ranges of every partition.
     return [
-      stage(lanes, [laneSeconds, reducerSeconds], times * lanes + way.parts * (3 + 2 * data.partitions), 2 * times),
+      stage(lanes, [laneSeconds, reducerSeconds], 2 * times * lanes + way.parts * (3 + 2 * data.partitions), 2 * times),
     ];
   }
-  if (way.parts === 1) return [stage(load.lanes, [laneSeconds, reducerSeconds], times * load.lanes, 2 * times)];
+  if (way.parts === 1) return [stage(load.lanes, [laneSeconds, reducerSeconds], times * load.lanes, rounds)];
   const reducers = Math.min(capacity.lanes, way.parts);
   return [
     stage(load.lanes, [laneSeconds, 0], 0, 0),
-    stage(reducers, [reducerSeconds, READ_AND_WRITE], times * (2 * way.parts * load.lanes + reducers), 2 * times),
+    stage(reducers, [reducerSeconds, READ_AND_WRITE], times * (2 * way.parts * load.lanes + reducers), rounds),
   ];
 }

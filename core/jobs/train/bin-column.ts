@@ -77,7 +77,7 @@ export function chooseStorage(
           ...feature,
           usual: undefined,
           entries: undefined,
-          common: 2 * (feature.entries ?? rows) <= rows ? feature.usual : undefined,
+          ...(2 * (feature.entries ?? rows) <= rows && { common: feature.usual, others: feature.entries }),
         },
   );
 }

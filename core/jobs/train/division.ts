@@ -62,7 +62,7 @@ export function roundCost(plan: Planned, shape: WorkShape, { parallel, parts }: 
   const bandwidth = remote ? PACE.networkBytesPerSecond : PACE.memoryBytesPerSecond / 2;
   let [passes, laneSeconds, reducerSeconds] = [
     0,
-    planes * (rows / PACE.rowsPerSecond) * (isData ? 1 / workers : SHARD_ROW_WORK),
+    planes * (rows / PACE.rowsPerSecond) * (isData ? 1 / workers : SHARD_ROW_WORK) * Math.max(1, shape.levels / 6),
     0,
   ];
   for (let level = 0; level < shape.levels; level++) {
@@ -180,6 +180,6 @@ export function depthOf(
   const mostLeaves = Math.max(2, Math.min(4 * maxLeaves, Math.floor(leaves)));
   return {
     levels: Math.min(maxDepth, Math.ceil(Math.min(3 * Math.log2(mostLeaves), 2 * Math.log2(maxLeaves)))),
-    mostNodes: mostLeaves / 2,
+    mostNodes: Math.min(mostLeaves, maxLeaves) / 2,
   };
 }

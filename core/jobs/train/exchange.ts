@@ -1,24 +1,47 @@
+import { deflateRawSync, inflateRawSync } from "node:zlib";
 import { ownUnits } from "../../learn/forest/forest-pass.js";
 import { bytesPerRow, codeBytesPerRow } from "../../learn/partition-learner.js";
 import { planesPerTree, treesPerRound } from "../../learn/problem.js";
 import { type AnyPass, resultBytes, seeksSplits } from "../../learn/trainer.js";
 import { busyLanes, MIB, unitsOf } from "../capacity.js";
 import type { Position } from "../cursor.js";
+import { fromJson } from "../envelope.js";
 import { PACE, patienceFor, scanSeconds } from "../pace.js";
-import { within } from "../store.js";
+import { IMMUTABLE, type Store, within } from "../store.js";
 import { batchingFor, growingSeconds, shapeOf } from "./forest/batching.js";
 import type { JobView, Share } from "./job-view.js";
 
 // What the reducer and the lanes leave for each other in the store.
 
 const passFolder = (job: string, { round, pass }: Position): string => within(job, "passes", `${round}-${pass}`);
-export const passAddress = (job: string, position: Position): string => within(passFolder(job, position), "pass.json");
+const passAddress = (job: string, position: Position): string => within(passFolder(job, position), "pass.json");
 export const stateAddress = (job: string, position: Position): string => within(passFolder(job, position), "reducer");
 export const answerAddress = (job: string, position: Position, lane: number, shift: number): string =>
   within(passFolder(job, position), `lane-${lane}-${shift}`);
 
 export const proposalsAddress = (job: string, position: Position, lane: number): string =>
   within(passFolder(job, position), `reducer-${lane}`);
+
+/** As base64. A state's payload may have 256 KiB. */
+const MOST_ORDER_BYTES = 12_000;
+
+/** Returns the pass as a position's `orders` if it is small, and otherwise undefined. */
+export function ordersFor(json: Uint8Array): string | undefined {
+  if (json.length > 16 * MOST_ORDER_BYTES) return undefined;
+  const orders = deflateRawSync(json, { level: 1 }).toString("base64");
+  return orders.length <= MOST_ORDER_BYTES ? orders : undefined;
+}
+
+export function writePass(store: Store, job: string, position: Position, json: Uint8Array): Promise<void> {
+  return store.write(passAddress(job, position), json, IMMUTABLE);
+}
+
+export async function readPass(store: Store, job: string, position: Position): Promise<AnyPass> {
+  const { orders } = position;
+  return fromJson(
+    orders ? inflateRawSync(Buffer.from(orders, "base64")) : await store.read(passAddress(job, position)),
+  );
+}
 
 /** About two minutes' work for a cold lane. */
 export const SHIFT_BYTES = 8192 * MIB;

@@ -40,11 +40,10 @@ export function divideFeatures(
     denseBins: dense.reduce((sum, feature) => sum + binsOf(features[feature]), 0),
   });
   const { parallel, parts, reason } = wayFor(plan, shape);
-  // A reducer's cost is its bins. A shard also builds them, and an entry takes about six times as long as a dense cell.
-  const costs = Float64Array.from(features, (feature) =>
-    parallel === "data"
-      ? binsOf(feature)
-      : 100 * binsOf(feature) + (feature.entries === undefined ? rows : 6 * feature.entries),
-  );
+  // A reducer's cost is its bins. A shard also builds them, and an entry takes about eight times as long as a dense cell.
+  const costs = Float64Array.from(features, (feature) => {
+    const building = feature.entries === undefined ? Math.min(rows, 8 * (feature.others ?? rows)) : 6 * feature.entries;
+    return parallel === "data" ? binsOf(feature) : 100 * binsOf(feature) + building;
+  });
   return { parallel, ranges: balance(costs, parts), reason };
 }

@@ -13,12 +13,13 @@ import { IMMUTABLE } from "../store.js";
 import type { Workplace } from "../workplace.js";
 import {
   answerAddresses,
-  passAddress,
+  ordersFor,
   passPatience,
   proposalsAddress,
   reducerCount,
   stateAddress,
   unitCount,
+  writePass,
 } from "./exchange.js";
 import { batchingFor, shapeOf } from "./forest/batching.js";
 import { readJob } from "./job-view.js";
@@ -56,14 +57,21 @@ export async function resumeTrainer(place: Workplace, job: string, journal: Jour
   return trainer;
 }
 
-/** Stores the trainer's next pass for the lanes, and its state for whichever environment reduces it. */
-async function handOver(place: Workplace, cursor: Cursor, trainer: Trainer, position: Position): Promise<Cursor> {
+/** The reducer stores its state at a round's start, and then before every so many passes. */
+const PASSES_PER_STATE = 8;
+
+/** Gives the lanes the trainer's next pass. Whichever environment reduces it can rebuild the trainer. */
+async function handOver(place: Workplace, cursor: Cursor, trainer: Trainer, next: Position): Promise<Cursor> {
   const { job } = cursor;
-  const { state, histograms } = trainer.save();
   const pass = trainer.nextPass();
+  const json = toJson(pass);
+  const [orders, { statePass = 0 }] = [ordersFor(json), cursor.position];
+  // Beside a pass that has to be written, the state costs no further wait.
+  const saved = (!orders || next.pass === 0 || next.pass - statePass >= PASSES_PER_STATE) && trainer.save();
+  const position = { ...next, orders, statePass: saved ? next.pass : statePass };
   await allDone([
-    place.store.write(passAddress(job, position), toJson(pass), IMMUTABLE),
-    place.store.write(stateAddress(job, position), pack(state, histograms), IMMUTABLE),
+    orders || writePass(place.store, job, position, json),
+    saved && place.store.write(stateAddress(job, position), pack(saved.state, saved.histograms), IMMUTABLE),
   ]);
   warm.set(place, { job, trainer, state: stateAddress(job, position) });
   const view = await readJob(place, job);
@@ -86,17 +94,25 @@ async function handOver(place: Workplace, cursor: Cursor, trainer: Trainer, posi
   };
 }
 
+interface Absorbed {
+  readonly trainer: Trainer;
+  readonly rounds: AnyRound[];
+  readonly measures: Measures;
+}
+
 /** Gives the lanes' results for the cursor's pass to the trainer that asked for it. */
-export async function absorbResults(
-  place: Workplace,
-  cursor: Cursor,
-): Promise<{ trainer: Trainer; rounds: AnyRound[]; measures: Measures }> {
-  const { job, position } = cursor;
+export async function absorbResults(place: Workplace, { job, position }: Cursor): Promise<Absorbed> {
   const { trainer, ready } = await takeTrainer(place, job, stateAddress(job, position));
   if (!ready) {
-    const { header, attachments } = unpack(await place.store.read(stateAddress(job, position)));
+    const { round, statePass = 0 } = position;
+    const { header, attachments } = unpack(await place.store.read(stateAddress(job, { round, pass: statePass })));
     trainer.restore(header, attachments);
+    for (let pass = statePass; pass < position.pass; pass++) await absorb(place, job, { round, pass }, trainer);
   }
+  return absorb(place, job, position, trainer);
+}
+
+async function absorb(place: Workplace, job: string, position: Position, trainer: Trainer): Promise<Absorbed> {
   const view = await readJob(place, job);
   const { capacity } = view.plan;
   const pass = trainer.nextPass();
@@ -136,7 +152,7 @@ export async function pickSplits(place: Workplace, cursor: Cursor): Promise<Curs
     const { plan, problem } = await readJob(place, cursor.job);
     return {
       ...cursor,
-      position: { round, pass, stage: "reduce" },
+      position: { ...cursor.position, stage: "reduce" },
       lanes: busyLanes(plan.capacity, problem.division.ranges.length),
     };
   }

@@ -9,12 +9,12 @@ import { addRuns } from "../../learn/sparse-runs.js";
 import { type AnyPass, sectionsOf } from "../../learn/trainer.js";
 import { pack, unpack } from "../envelope.js";
 
-// A pass's results between workers. Stored, they leave out the cells that no row touched.
+// A pass's results between workers. Stored, they leave out empty cells and leading zeros.
 
 export type Result = PassResult & { readonly isCompact?: boolean };
 
 export function packResult(kernels: Kernels, { measures, histograms, runs }: PassResult, address: Address): Uint8Array {
-  return kernels.borrow([histograms.length + 8], (out) =>
+  return kernels.borrow([(9 / 8) * histograms.length + 8], (out) =>
     pack(measures, [kernels.u8(out, kernels.call.compactCells(address, histograms.length, out)), ...runs]),
   );
 }

@@ -1,6 +1,10 @@
 import { centre, classes, sumUnit, weightUnit } from "./forest-rules";
 import { rowHash } from "./rows";
 
+function unitsOf(weight: f64, scale: f64): f64 {
+  return weight > 0 ? max(1, nearest(weight * scale)) : 0;
+}
+
 /**
  * Draws a tree's rows, and writes two i64 for each: its class or its weighted label, and its weight. A row is
  * drawn once for each of the sixteen u32 at `chances` that its hash is below, or without them exactly once.
@@ -18,6 +22,7 @@ export function drawBag(
 ): u32 {
   const weightScale = 1 / weightUnit;
   const sumScale = weightUnit / sumUnit;
+  const unweighted = unitsOf(1, weightScale);
   let count: u32 = 0;
   for (let row: u32 = 0; row < rows; row++) {
     let draws: i64 = 1;
@@ -27,8 +32,7 @@ export function drawBag(
       for (let at = chances; at < chances + 64; at += 16)
         draws += popcnt(i32x4.bitmask(i32x4.lt_u(hash, v128.load(at))));
     }
-    const given = weights ? load<f64>(weights + (row << 3)) : 1;
-    const weight = given > 0 ? max(1, nearest(given * weightScale)) : 0;
+    const weight = weights ? unitsOf(load<f64>(weights + (row << 3)), weightScale) : unweighted;
     const label = load<f64>(labels + (row << 3));
     store<i64>(
       statistics + (row << 4),

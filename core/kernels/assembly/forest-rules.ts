@@ -22,6 +22,8 @@ export let categoryPenalty: f64 = 0;
 export let nodeBins: u32 = 0;
 export let nodeFeatures: u32 = 0;
 export let treeFeatures: u32 = 0;
+/** Whether any test reads a node's error, which for a regression takes an exact sum of squares. */
+export let needsError: bool = false;
 
 export let sparseBlock: usize = 0;
 export let rowBytes: u32 = 0;
@@ -94,6 +96,7 @@ export function setForest(fields: usize): void {
   nodeBins = u32(next());
   nodeFeatures = u32(next());
   treeFeatures = u32(next());
+  needsError = next() !== 0;
   sparseBlock = usize(next());
   rowBytes = u32(next());
   scatteredBelow = u32(next());

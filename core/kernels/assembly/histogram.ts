@@ -34,12 +34,16 @@ function gatherStatistics(list: usize, count: u32, statistics: usize): void {
 }
 
 function gatherPlanes(list: usize, count: u32, tile: usize, rowBytes: u32, planes: u32): void {
-  for (let i: u32 = 0; i < count; i++) {
-    const codes = tile + load<u32>(list + (i << 2)) * rowBytes;
-    v128.store(i << 4, v128.load(codes), CODES);
-    v128.store(i << 4, v128.load(codes, 16), CODES + PLANE);
-    for (let plane: u32 = 2; plane < planes; plane++)
-      v128.store((i << 4) + plane * PLANE, v128.load(codes + (plane << 4)), CODES);
+  for (let first: u32 = 0; first < count; first += 128) {
+    const end = min(count, first + 128);
+    for (let plane: u32 = 0; plane < planes; plane += 2) {
+      const from = tile + (plane << 4);
+      for (let i = first, to = plane * PLANE + (first << 4); i < end; i++, to += 16) {
+        const codes = from + load<u32>(list + (i << 2)) * rowBytes;
+        v128.store(to, v128.load(codes), CODES);
+        v128.store(to, v128.load(codes, 16), CODES + PLANE);
+      }
+    }
   }
 }
 
@@ -49,10 +53,11 @@ function pickColumns(count: u32, plane: usize, positions: v128): void {
 }
 
 function addRow(codes: usize, row: v128): void {
-  const a = usize(load<u8>(codes)) << 4;
-  const b = usize(load<u8>(codes, 1)) << 4;
-  const c = usize(load<u8>(codes, 2)) << 4;
-  const d = usize(load<u8>(codes, 3)) << 4;
+  const four = load<u32>(codes);
+  const a = (four << 4) & 4080;
+  const b = (four >> 4) & 4080;
+  const c = (four >> 12) & 4080;
+  const d = (four >> 20) & 4080;
   v128.store(a, i64x2.add(row, v128.load(a, SCRATCH)), SCRATCH);
   v128.store(b, i64x2.add(row, v128.load(b, SCRATCH + STRIDE)), SCRATCH + STRIDE);
   v128.store(c, i64x2.add(row, v128.load(c, SCRATCH + 2 * STRIDE)), SCRATCH + 2 * STRIDE);

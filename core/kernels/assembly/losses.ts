@@ -39,9 +39,18 @@ function ownLoss(objective: i32, parameter: f64, label: v128, margin: v128): v12
     const near = f64x2.pmin(f64x2.abs(error), both(parameter));
     return f64x2.mul(near, f64x2.sub(f64x2.abs(error), f64x2.mul(near, both(0.5))));
   }
-  if (objective !== LOGISTIC) return f64x2.mul(halfDeviance(objective, parameter, label, margin), both(2));
-  const linear = f64x2.sub(f64x2.pmax(margin, both(0)), f64x2.mul(label, margin));
-  return f64x2.add(linear, log1p(exp(f64x2.neg(f64x2.abs(margin)))));
+  return f64x2.mul(halfDeviance(objective, parameter, label, margin), both(2));
+}
+
+/** Two short loops keep more rows in flight than one long one. */
+function logisticLosses(labels: usize, margins: usize, bytes: usize, out: usize): void {
+  for (let at: usize = 0; at < bytes; at += 16)
+    v128.store(out + at, exp(f64x2.neg(f64x2.abs(v128.load(margins + at)))));
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const margin = v128.load(margins + at);
+    const linear = f64x2.sub(f64x2.pmax(margin, both(0)), f64x2.mul(v128.load(labels + at), margin));
+    v128.store(out + at, f64x2.pmin(f64x2.add(linear, log1p(v128.load(out + at))), both(1e250)));
+  }
 }
 
 function prediction(objective: i32, margin: v128): v128 {
@@ -71,6 +80,10 @@ export function losses(
   rows: u32,
   out: usize,
 ): void {
+  if (measure === OWN_LOSS && objective === LOGISTIC) {
+    logisticLosses(labels, margins, rows << 3, out);
+    return;
+  }
   for (let at: usize = 0; at < rows << 3; at += 16) {
     const label = v128.load(labels + at);
     const margin = v128.load(margins + at);

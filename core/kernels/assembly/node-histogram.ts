@@ -7,6 +7,7 @@ import {
   hasUsual,
   headerBytes,
   isOwned,
+  needsError,
   ownHeader,
   picked,
   treeFeatures,
@@ -54,7 +55,7 @@ export function addNode(
   memory.fill(ownHeader, 0, cellBytes);
   gatherNode(list, count, statistics, ownHeader);
   addCell(histogram, ownHeader);
-  if (!classes) addSquares(count, histogram + cellBytes);
+  if (!classes && needsError) addSquares(count, histogram + cellBytes);
   let cells = histogram + headerBytes;
   for (let draw: u32 = 0; draw < end; draw++) {
     const feature = drawFeature(key, draw);

@@ -84,3 +84,32 @@ export function addCell(target: usize, source: usize): void {
   for (let at: usize = 0; at < cellBytes; at += 8)
     store<i64>(target + at, load<i64>(target + at) + load<i64>(source + at));
 }
+
+/** Gives a regression's rows, whose weights are counts, the packed form of `addToHistogram`. */
+export function packCounts(list: usize, count: u32, statistics: usize): void {
+  for (let at = list; at < list + (count << 2); at += 4) {
+    const row = statistics + (load<u32>(at) << 4);
+    store<u64>(row, (load<u64>(row, 8) << 16) | 1, 8);
+  }
+}
+
+/** Lists the rows class by class, with where each class `ends`, and packs their statistics as (weight, one row). */
+export function groupByClass(list: usize, count: u32, statistics: usize, grouped: usize, ends: usize): void {
+  for (let own: u32 = 0; own < classes; own++) store<u32>(ends + (own << 2), 0);
+  for (let at = list; at < list + (count << 2); at += 4) {
+    const slot = ends + (load<u32>(statistics + (load<u32>(at) << 4)) << 2);
+    store<u32>(slot, load<u32>(slot) + 1);
+  }
+  for (let slot = ends, start: u32 = 0; slot < ends + (classes << 2); slot += 4) {
+    start += load<u32>(slot);
+    store<u32>(slot, start - load<u32>(slot));
+  }
+  for (let at = list; at < list + (count << 2); at += 4) {
+    const row = statistics + (load<u32>(at) << 4);
+    const slot = ends + (load<u32>(row) << 2);
+    store<u32>(grouped + (load<u32>(slot) << 2), load<u32>(at));
+    store<u32>(slot, load<u32>(slot) + 1);
+    store<i64>(row, load<i64>(row, 8));
+    store<i64>(row, 1, 8);
+  }
+}

@@ -6,24 +6,32 @@ import type { PartitionRole } from "../partition-learner.js";
 import type { LearningSettings, Problem } from "../problem.js";
 import type { RowRange } from "../row-lists.js";
 import { applyRowWeights } from "../row-weights.js";
+import { Tiles } from "../tiles.js";
 import type { ForestKernels, Reach } from "./forest-kernels.js";
 
 /** A forest's partition. It keeps nothing between passes, since a bag is drawn again whenever it is needed. */
 export class ForestRows {
   /** The weights of the rows that are held out, if any are. */
   readonly heldOut: Address;
+  private ownTiles: Tiles | undefined;
 
   /** Takes the partition over, and frees it with the rest. */
   constructor(
     private readonly kernels: Kernels,
-    problem: Problem,
+    private readonly problem: Problem,
     readonly partition: BinnedPartition,
     readonly role: PartitionRole,
   ) {
     this.heldOut = role.validation ? 0 : applyRowWeights(kernels, problem, partition, role.firstOrdinal);
   }
 
+  get tiles(): Tiles {
+    this.ownTiles ??= new Tiles(this.kernels, this.problem.features, this.partition);
+    return this.ownTiles;
+  }
+
   free(): void {
+    this.ownTiles?.free();
     if (this.heldOut) this.kernels.free(this.heldOut);
     this.partition.free();
   }

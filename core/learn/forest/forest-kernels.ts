@@ -3,7 +3,7 @@ import type { Address } from "../../kernels/exports.js";
 import { type Kernels, keptFor } from "../../kernels/kernels.js";
 import { drawSubset, randomKey } from "../../kernels/random.js";
 import { SPLIT_BYTES } from "../../model/packed-tree.js";
-import { featuresPerTree, type Problem } from "../problem.js";
+import { featuresPerTree, needsNodeSums, type Problem } from "../problem.js";
 
 /** Rows that the kernels can reach: how many a node may have, and each feature's codes. */
 export interface Reach {
@@ -44,7 +44,11 @@ const featureTableOf = keptFor((kernels, { features, featureWeights }: Problem) 
 export class ForestKernels {
   /** The most bytes of a leaf's record or a split's, with room for a copy to run over. */
   readonly recordBytes: number;
-  private readonly classes: number;
+  /** 0 for a regression. */
+  readonly classes: number;
+  readonly cellBytes: number;
+  /** Of a histogram, before its cells. */
+  readonly headerBytes: number;
   private readonly widest: number;
   private readonly rules: readonly number[];
 
@@ -55,6 +59,8 @@ export class ForestKernels {
     const { settings, objective, baseMargins, features } = problem;
     const { isCounting, weightUnit, sumUnit, centre } = problem.forest as NonNullable<Problem["forest"]>;
     this.classes = objective === "squared" ? 0 : baseMargins.length;
+    this.cellBytes = 8 * (Math.max(2, this.classes) + 1);
+    this.headerBytes = this.cellBytes + (this.classes > 0 ? 0 : 8 * 68);
     this.widest = storageOf(features).widest;
     this.recordBytes = Math.max(SPLIT_BYTES + 2 * this.widest, 32 + 10 * this.classes) + 16;
     this.rules = [
@@ -66,16 +72,16 @@ export class ForestKernels {
       settings.minLocalGainFraction ?? -1,
       ...[settings.minCategoryRows, settings.categorySmoothing, settings.categoryPenalty],
       ...[settings.nodeBins, settings.nodeFeatures, featuresPerTree(problem)],
+      Number(needsNodeSums(problem) || storageOf(features).hasCategories),
     ];
   }
 
   /** The kernels serve `tree` for the length of one synchronous call. */
   use<Result>(tree: number, { rows, columns, sparse, rowMajor }: Reach, work: () => Result): Result {
-    const { kernels, problem, classes, widest } = this;
+    const { kernels, problem, classes, widest, cellBytes } = this;
     const { features, baseMargins, settings } = problem;
     const { all, dense } = storageOf(features);
     const isSampled = featuresPerTree(problem) < all.length;
-    const cellBytes = 8 * (Math.max(2, classes) + 1);
     const entryBytes = 24 * (Math.min(rows || problem.rows, (widest * cellBytes) / 8) + 2);
     const sizes = {
       priors: 8 * baseMargins.length,

@@ -2,12 +2,14 @@ import type { FeatureRange } from "../../bins/features.js";
 import type { Address } from "../../kernels/exports.js";
 import { roundUp } from "../../kernels/heap.js";
 import { IN_SET, MISSING_LEFT, RecordReader } from "../../model/packed-tree.js";
+import { takesAllFeatures } from "../problem.js";
 import type { Proposal } from "../proposal.js";
 import { RowLists, type RowRange } from "../row-lists.js";
 import type { Route, Rule } from "../tree.js";
 import { type ForestRows, withBag } from "./bag.js";
 import { type ForestKernels, NO_ROWS } from "./forest-kernels.js";
 import type { ForestPass, HistogramRequest } from "./forest-pass.js";
+import { addTiledNode } from "./tiled-nodes.js";
 
 export type HistogramPass = Extract<ForestPass, { task: "histograms" }>;
 type Draws = Pick<HistogramRequest, "key" | "first" | "end">;
@@ -122,6 +124,11 @@ export function addNodes(
   }
   for (const [tree, own] of byTree(placed)) {
     withNodeRows(forest, rows, round + tree, routes[tree], own, (nodes, statistics) => {
+      if (takesAllFeatures(forest.problem)) {
+        for (const [at, { histograms }] of own.entries())
+          addTiledNode(forest, rows.tiles, nodes[at], statistics, histograms);
+        return;
+      }
       for (const [section, range] of ranges.entries()) {
         call.ownFeatures(...range);
         for (const [at, { key, first, end, histograms }] of own.entries())

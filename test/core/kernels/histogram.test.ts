@@ -1,3 +1,4 @@
+import fc from "fast-check";
 import { expect, test } from "vitest";
 import { BinnedPartition } from "../../../core/bins/partition.js";
 import { Kernels } from "../../../core/kernels/kernels.js";
@@ -70,3 +71,21 @@ test.each([
     expect(kernels.i64(doubled, expected.length).join()).toBe(expected.join());
   },
 );
+
+test("a compact histogram adds up to the same integers", () => {
+  const cell = fc.oneof(
+    fc.constant(0n),
+    fc.tuple(fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n), fc.bigInt(0n, 63n)).map(([value, shift]) => value >> shift),
+  );
+  fc.assert(
+    fc.property(fc.array(cell, { maxLength: 200, size: "max" }), (cells) => {
+      const [out, sum] = [kernels.allocate(9 * cells.length + 8), kernels.allocateZeros(8 * cells.length)];
+      kernels.call.addCompact(
+        sum,
+        out,
+        kernels.call.compactCells(kernels.copyIn(BigInt64Array.from(cells)), 8 * cells.length, out),
+      );
+      expect([...kernels.i64(sum, cells.length)]).toEqual(cells);
+    }),
+  );
+});

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { guideFor } from "../../../core/kernels/cut-guide.js";
 import { Kernels } from "../../../core/kernels/kernels.js";
 
 const kernels = new Kernels();
@@ -71,7 +72,11 @@ test.each([Uint8Array, Uint16Array])("partitioning and leaf updates equal their 
 });
 
 test("sorting and binning equal their plain twins", () => {
-  const values = fc.array(fc.double({ noNaN: true }), { maxLength: 300, size: "max" });
+  const values = fc.oneof(
+    ...[fc.double({ noNaN: true }), fc.integer({ min: -999, max: 999 }).map((value) => value / 8)].map((value) =>
+      fc.array(value, { maxLength: 300, size: "max" }),
+    ),
+  );
   fc.assert(
     fc.property(values, values, (some, others) => {
       const sorted = kernels.copyIn(Float64Array.from(some));
@@ -80,9 +85,14 @@ test("sorting and binning equal their plain twins", () => {
       expect(cuts).toEqual([...Float64Array.from(some).sort()]);
 
       const cells = [...others, ...some.slice(0, 5), Number.NaN, Number.POSITIVE_INFINITY];
-      const padded = kernels.copyIn(Float64Array.from({ length: 512 }, (_, at) => cuts[at] ?? Number.NaN));
-      const codes = kernels.allocate(2 * cells.length);
-      kernels.call.toCodes(kernels.copyIn(Float64Array.from(cells)), cells.length, padded, 512, codes, 2);
+      const { padded, buckets, guideBytes } = guideFor(cuts);
+      const [table, guide, codes] = [
+        kernels.copyIn(padded),
+        kernels.allocate(guideBytes),
+        kernels.allocate(2 * cells.length),
+      ];
+      kernels.call.makeGuide(table, cuts.length, buckets, guide);
+      kernels.call.toCodes(kernels.copyIn(Float64Array.from(cells)), cells.length, table, guide, codes, 2);
       const expected = cells.map((value) => (Number.isNaN(value) ? 0 : 1 + cuts.filter((cut) => cut <= value).length));
       expect([...kernels.u16(codes, cells.length)]).toEqual(expected);
     }),

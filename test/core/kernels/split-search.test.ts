@@ -4,6 +4,7 @@ import { Kernels } from "../../../core/kernels/kernels.js";
 import { HistogramLayout } from "../../../core/learn/histogram-layout.js";
 import { SplitFinder } from "../../../core/learn/split-finder.js";
 import { fillSides } from "../../../core/learn/tree.js";
+import { randomSource } from "../../harness/tables.js";
 import { gainOf } from "../../harness/twin.js";
 
 const kernels = new Kernels();
@@ -121,4 +122,40 @@ test("a category that is too rare goes with missing, whatever its gradient", () 
   ];
   expect(search("category", cells, { minCategoryRows: 5 }).rule.codes).toEqual([1]);
   expect(search("category", cells).rule.codes).toEqual([1, 4]);
+});
+
+test("leaving out features by their bounds never changes the best split", () => {
+  const random = randomSource(9);
+  const features = Array.from({ length: 12 }, (_, at) => ({ type: "number", cuts: Array(3 * at).fill(0) }));
+  const layout = new HistogramLayout(features, [...features.keys()]);
+  for (let trial = 0; trial < 400; trial++) {
+    // From rows that the leading bits see well to rows that they cannot see, with and without a common offset.
+    const [unit, hessianUnit, offset] = [2 ** (10 + (trial % 40)), 2 ** (8 + (trial % 43)), [0, 1, 50][trial % 3]];
+    const cells = new BigInt64Array(layout.bytes / 8);
+    for (let row = 2 + Math.floor(90 * random()); row > 0; row--) {
+      const hessian = 0.01 + random();
+      const sums = [(offset * hessian + random() - 0.5) * unit, hessian * hessianUnit, 1].map((sum) =>
+        BigInt(Math.ceil(sum)),
+      );
+      for (const [feature, { cuts }] of features.entries()) {
+        const cell =
+          layout.offsetOf(feature) / 8 + 3 * Math.floor((feature % 2) + random() * (cuts.length + 2 - (feature % 2)));
+        for (const [at, sum] of sums.entries()) cells[cell + at] += sum;
+      }
+    }
+    const scales = [{ gradient: unit, hessian: hessianUnit }];
+    const node = { histogram: kernels.copyIn(cells), layout, scales, bounds: [-1e9, 1e9], noise: 0 };
+    const settings = {
+      l1: 0,
+      l2: [0, 1e-3, 1, 30][trial % 4],
+      minLeafRows: 1 + (trial % 7),
+      minLeafHessian: 0,
+      nodeBins: 0,
+      categoryPenalty: 0,
+    };
+    const [bounded, whole] = [undefined, features.map(() => 1)].map((featureWeights) =>
+      new SplitFinder(kernels, { features, baseMargins: [0], settings, featureWeights }).search(node, layout.features),
+    );
+    expect(bounded).toEqual(whole);
+  }
 });

@@ -1,6 +1,7 @@
 import { GROWING_BYTES_PER_ROW } from "../../../learn/forest/forest-kernels.js";
 import type { Batching } from "../../../learn/forest/forester.js";
 import { codeBytesPerRow } from "../../../learn/partition-learner.js";
+import { takesAllFeatures } from "../../../learn/problem.js";
 import { type Capacity, histogramBudget, MIB, residentBudget } from "../../capacity.js";
 import type { BatchingOptions, DivisionOptions } from "../../options.js";
 import { PACE } from "../../pace.js";
@@ -14,6 +15,8 @@ export interface ForestShape {
   readonly nodeFeatures: number;
   readonly maxDepth?: number;
   readonly maxLeaves?: number;
+  /** Where histograms are built from tiles: the sums in a cell. */
+  readonly tiledSums?: number;
 }
 
 type Planned = { readonly capacity: Capacity; readonly batching: BatchingOptions; readonly division: DivisionOptions };
@@ -22,11 +25,14 @@ type Planned = { readonly capacity: Capacity; readonly batching: BatchingOptions
 const LEAST_BUNDLE = 8 * MIB;
 /** Below this a sub-tree is done sooner than its top could be shared out. */
 const LEAST_SHARED_ROWS = 60_000;
+/** Where leaves average so many rows for each sum of a cell, histograms with subtraction beat sorting every node. */
+const TILED_ROWS_PER_SUM = 64;
 /** For each lane: the moved rows of one pass, which wait in the store. */
 const MOVED_BYTES = 2048 * MIB;
 
 export function shapeOf({ layout, problem }: Pick<JobView, "layout" | "problem">): ForestShape {
-  return { ...problem.settings, rows: layout.rows.data, codeBytes: codeBytesPerRow(problem) };
+  const tiledSums = takesAllFeatures(problem) ? problem.baseMargins.length : undefined;
+  return { ...problem.settings, rows: layout.rows.data, codeBytes: codeBytesPerRow(problem), tiledSums };
 }
 
 export const growingBytes = ({ codeBytes }: ForestShape, rows: number): number =>
@@ -40,8 +46,11 @@ export function growingSeconds(
   return (rows * (nodeFeatures + 2) * Math.min(maxDepth, 1.3 * Math.log2(rows + 1))) / PACE.subtreeUpdatesPerSecond;
 }
 
-function automaticSubtreeRows(shape: ForestShape, fitting: number, workers: number): number {
-  const { rows, trees, maxDepth = Number.POSITIVE_INFINITY } = shape;
+function automaticSubtreeRows(shape: ForestShape, fitting: number, { lanes, threads, remote }: Capacity): number {
+  const { rows, trees, maxDepth = Number.POSITIVE_INFINITY, tiledSums } = shape;
+  const workers = lanes * threads;
+  const isShallow = tiledSums !== undefined && rows / 2 ** maxDepth >= TILED_ROWS_PER_SUM * tiledSums;
+  if (!remote && isShallow && rows >= LEAST_SHARED_ROWS) return 0;
   if (rows <= fitting && (trees >= workers || rows <= LEAST_SHARED_ROWS)) return rows;
   // Moving the rows takes three fan-outs, which a shallow tree would not win back.
   if (maxDepth <= 8) return 0;
@@ -59,7 +68,7 @@ export function batchingFor(plan: Planned, shape: ForestShape): Batching {
     parallel === "feature" || (reducers !== "auto" && reducers > 1) ? Math.floor(shape.rows / 8) : shape.rows;
   const asked =
     batching.subtreeRows === "auto"
-      ? Math.min(most, automaticSubtreeRows(shape, fitting, workers))
+      ? Math.min(most, automaticSubtreeRows(shape, fitting, capacity))
       : batching.subtreeRows;
   // The best leaves are chosen across a whole tree.
   const subtreeRows = shape.maxLeaves === undefined ? asked : 0;
