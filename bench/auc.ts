@@ -1,12 +1,12 @@
 import { execFileSync } from "node:child_process";
-import { interleave, median, printTable, python, withSpread } from "./contest.js";
+import { interleave, median, printTable, python, type Run, withSpread } from "./contest.js";
 import { cachedFile, uniformSource } from "./tables.js";
 
 /** 500 MB. */
 const BUDGET_MIB = 476;
 
 /** Exact AUC of scores with seven decimals, so that most are distinct and many tie. */
-export function auc(quick: boolean): void {
+export function auc({ quick, repeats }: Run): void {
   const rows = quick ? 1_000_000 : 20_000_000;
   const uniform = uniformSource(3);
   const data = cachedFile(`scores-${rows}.csv`, "label,score", rows, () => {
@@ -21,7 +21,7 @@ export function auc(quick: boolean): void {
       const printed = JSON.parse(execFileSync(command, args, { encoding: "utf8" }));
       return { ...printed, seconds: (performance.now() - started) / 1000 };
     };
-  const runs = interleave(quick ? 1 : 3, [
+  const runs = interleave(repeats, [
     timed(process.execPath, "bench/one-job.js", "evaluate", job),
     timed(python(), "bench/auc.py", data),
   ]);

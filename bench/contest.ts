@@ -8,6 +8,12 @@ import type { Table } from "./tables.js";
 /** `quantized` is LightGBM with quantized gradients. */
 export type Contestant = "fanwood" | "xgboost" | "lightgbm" | "quantized" | "sklearn";
 
+export interface Run {
+  /** Small tables, to see that all works. */
+  readonly quick: boolean;
+  readonly repeats: number;
+}
+
 export interface Job extends Table {
   readonly trees: number;
   readonly threads: number;
@@ -22,8 +28,6 @@ export interface Job extends Table {
 export interface Measurement {
   /** From the start of the process to the saved model. */
   readonly whole: number;
-  /** Binning and boosting. A peer's table is in memory by then, while Fanwood's time includes parsing the file. */
-  readonly training: number;
   /** The trees alone, without reading, binning and saving. */
   readonly growing: number;
   readonly peakMiB: number;
@@ -49,8 +53,8 @@ export function measure(contestant: Contestant, job: Job): Measurement {
     const started = Date.now() / 1000;
     const env = { ...process.env, OMP_NUM_THREADS: String(job.threads) };
     const printed = execFileSync(command, [...script, JSON.stringify({ ...job, output })], { encoding: "utf8", env });
-    const { loaded, finished, ...rest } = JSON.parse(printed);
-    return { whole: finished - started, training: finished - loaded, ...rest };
+    const { finished, ...rest } = JSON.parse(printed);
+    return { whole: finished - started, ...rest };
   } finally {
     rmSync(output, { recursive: true });
   }

@@ -3,43 +3,20 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { train } from "fanwood";
-import { interleave, mean, measure, median, printTable, runPython, withSpread } from "./contest.js";
-import { denseTable, mnistTable, publicTables, type Table } from "./tables.js";
+import { compare } from "./boosting.js";
+import { mean, printTable, type Run, runPython } from "./contest.js";
+import { denseTable, mnistTable, publicTables } from "./tables.js";
 
 const FOREST = { algorithm: "forest", trees: 100 };
 
-function compare(table: Table, threads: number, repeats: number): void {
-  const contestants = ["fanwood", "sklearn"] as const;
-  const runs = interleave(
-    repeats,
-    contestants.map((contestant) => () => measure(contestant, { ...table, ...FOREST, threads })),
-  );
-  const figures = (["whole", "training", "peakMiB", "loss"] as const).map((figure) =>
-    runs.map((own) => own.map((run) => run[figure])),
-  );
-  printTable(
-    `${table.name}, 100 full-depth trees, ${threads === 1 ? "1 thread" : `${threads} threads`}`,
-    ["", "File to model, s", "Training, s", "Peak MiB", "Test error"],
-    [
-      ...contestants.map((name, at) => [
-        name,
-        withSpread(figures[0][at]),
-        withSpread(figures[1][at]),
-        median(figures[2][at]).toFixed(0),
-        median(figures[3][at]).toPrecision(4),
-      ]),
-      ["ratio", ...figures.map(([ours, theirs]) => (median(ours) / median(theirs)).toFixed(3))],
-    ],
-  );
-}
-
-export function forest(quick: boolean): void {
-  for (const table of quick ? [denseTable(30_000)] : [denseTable(200_000), mnistTable()])
-    compare(table, 2, quick ? 1 : 3);
+export function forest({ quick, repeats }: Run): void {
+  for (const threads of quick ? [2] : [1, 2])
+    compare({ ...denseTable(quick ? 20_000 : 50_000), ...FOREST, threads }, repeats, ["sklearn"]);
+  if (!quick) compare({ ...mnistTable(), ...FOREST, threads: 2 }, repeats, ["sklearn"]);
 }
 
 /** Test error at each side's defaults, averaged over seeds. */
-export async function forestAccuracy(quick: boolean): Promise<void> {
+export async function forestAccuracy({ quick }: Run): Promise<void> {
   const seeds = Array.from({ length: quick ? 2 : 10 }, (_, seed) => seed);
   const output = mkdtempSync(join(tmpdir(), "fanwood-bench-"));
   const rows: string[][] = [];
@@ -68,7 +45,7 @@ export async function forestAccuracy(quick: boolean): Promise<void> {
 }
 
 /** Peak memory as models grow. Training and scoring each have a process of their own. */
-export function forestSize(quick: boolean): void {
+export function forestSize({ quick }: Run): void {
   const [table, large] = [denseTable(quick ? 30_000 : 200_000), denseTable(quick ? 100_000 : 1_000_000)];
   const output = mkdtempSync(join(tmpdir(), "fanwood-bench-"));
   const run = (command: string, options: object): { seconds: number; peakMiB: number; nodes: number } =>
@@ -91,7 +68,7 @@ export function forestSize(quick: boolean): void {
   rmSync(output, { recursive: true });
   printTable(
     "Large models, 2 threads",
-    ["", "Nodes", "Training, s", "Peak MiB", "Scoring 100,000 rows, s", "Peak MiB"],
+    ["", "Nodes", "Training, s", "Peak MiB", "Scoring 50,000 rows, s", "Peak MiB"],
     rows,
   );
 }

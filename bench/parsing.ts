@@ -13,7 +13,7 @@ import { Workplace } from "../core/jobs/workplace.js";
 import { readValues } from "../core/table/read-column.js";
 import { FolderStore } from "../platform/folder-store.js";
 import { localEngine } from "../platform/local-runner.js";
-import { median, printTable, python, withSpread } from "./contest.js";
+import { median, printTable, python, type Run, withSpread } from "./contest.js";
 import { denseTable } from "./tables.js";
 
 /** A job's own way from a file to doubles: Plan, Index, Locate, and then every cell of every partition. */
@@ -49,7 +49,7 @@ async function fanwoodSeconds(data: string): Promise<number> {
   return seconds;
 }
 
-export async function parsing(quick: boolean): Promise<void> {
+export async function parsing({ quick }: Run): Promise<void> {
   const tables = (quick ? [100_000, 1_000_000] : [300_000, 3_000_000]).map(denseTable);
   const times = tables.map(() => ({ ours: [] as number[], peer: [] as number[] }));
   for (let repeat = 0; repeat < 3; repeat++) {

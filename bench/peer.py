@@ -108,13 +108,12 @@ def read_libsvm(path: str, width: int | None = None) -> tuple[Any, np.ndarray]:
 def run_sparse(job: Job) -> dict[str, float]:
     """LightGBM on two classes of libsvm."""
     x, y = read_libsvm(job["train"])
-    loaded = time.time()
     predict, growing = lightgbm(x, y, 2, job)
     finished = time.time()
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     test, labels = read_libsvm(job["test"], x.shape[1])
     test_loss = loss(predict(test), labels, 2, False)
-    return {"loaded": loaded, "growing": growing, "finished": finished, "peakMiB": peak, "loss": test_loss}
+    return {"growing": growing, "finished": finished, "peakMiB": peak, "loss": test_loss}
 
 
 def run(name: str, job: Job) -> dict[str, float]:
@@ -122,7 +121,6 @@ def run(name: str, job: Job) -> dict[str, float]:
         return run_sparse(job)
     x, labels = read(job["train"], job)
     classes = sorted(labels.unique()) if job["task"] == "classification" else []
-    loaded = time.time()
     peers = {"xgboost": xgboost, "lightgbm": lightgbm, "quantized": quantized, "sklearn": sklearn}
     predict, growing = peers[name](x, encode(labels, classes), len(classes), job)
     finished = time.time()
@@ -132,7 +130,7 @@ def run(name: str, job: Job) -> dict[str, float]:
     for column in x.select_dtypes("category"):
         test[column] = test[column].astype("category").cat.set_categories(x[column].cat.categories)
     test_loss = loss(predict(test), encode(test_labels, classes), len(classes), name == "sklearn")
-    return {"loaded": loaded, "growing": growing, "finished": finished, "peakMiB": peak, "loss": test_loss}
+    return {"growing": growing, "finished": finished, "peakMiB": peak, "loss": test_loss}
 
 
 peer, jobs = sys.argv[1], json.loads(sys.argv[2])

@@ -1,30 +1,27 @@
-import { interleave, measure, median, printTable, withSpread } from "./contest.js";
-import { denseTable } from "./tables.js";
+import { compare } from "./boosting.js";
+import { interleave, measure, median, printTable, type Run, withSpread } from "./contest.js";
+import { denseTable, repeated } from "./tables.js";
 
-const BUDGET_MIB = 32;
+/** Ten times the rows, in memory and under a budget that neither table fits in. */
+export function scale({ quick, repeats }: Run): void {
+  const table = denseTable(quick ? 20_000 : 100_000);
+  const rows = [{ threads: 1 }, { threads: 2 }, { threads: 2, options: { memory: 8 } }].map((setting) => {
+    const runs = interleave(
+      repeats,
+      [table, repeated(table, 10)].map((each) => () => measure("fanwood", { ...each, ...setting, trees: 20 })),
+    );
+    const figures = (["whole", "growing", "peakMiB"] as const).map((figure) => {
+      const [small, large] = runs.map((own) => own.map((run) => run[figure]));
+      return `${withSpread(small)} to ${withSpread(large)}: ${(median(large) / median(small)).toFixed(1)} times`;
+    });
+    return [JSON.stringify(setting), ...figures];
+  });
+  printTable(`${table.name} and ten times that, 20 rounds`, ["", "File to model, s", "Growing, s", "Peak MiB"], rows);
+}
 
-/** Ten times the rows, under a budget that neither table fits in. */
-export function scale(quick: boolean): void {
-  const sizes = quick ? [100_000, 1_000_000] : [300_000, 3_000_000];
-  const jobs = sizes.map((rows) => ({
-    ...denseTable(rows),
-    trees: 10,
-    threads: 2,
-    options: { memory: quick ? 8 : BUDGET_MIB },
-  }));
-  const runs = interleave(
-    quick ? 1 : 3,
-    jobs.map((job) => () => measure("fanwood", job)),
-  );
-  const [times, peaks] = (["whole", "peakMiB"] as const).map((figure) =>
-    runs.map((repeats) => repeats.map((run) => run[figure])),
-  );
-  printTable(
-    `10 rounds, 2 threads, a memory budget of ${jobs[0].options.memory} MiB`,
-    ["", "File to model, s", "Peak MiB"],
-    [
-      ...jobs.map(({ name }, at) => [name, withSpread(times[at]), median(peaks[at]).toFixed(0)]),
-      ["ratio", ...[times, peaks].map(([small, large]) => (median(large) / median(small)).toFixed(2))],
-    ],
-  );
+/** The peers need 14 GB for this. */
+export function memory({ quick, repeats }: Run): void {
+  const table = repeated(denseTable(quick ? 20_000 : 1_000_000), 10);
+  for (const threads of quick ? [2] : [1, 2])
+    compare({ ...table, trees: 2, threads }, repeats, ["xgboost", "lightgbm"]);
 }

@@ -1,4 +1,4 @@
-"""Holds a table in local Spark. For each depth on standard input, fits one MLlib tree and prints its figures."""
+"""Holds a table in local Spark. For each list of depths on standard input, fits the deepest tree and prints figures."""
 
 import json
 import sys
@@ -43,8 +43,9 @@ def level_ends(group: str) -> list[float]:
 train, test = read(job["train"]), read(job["test"])
 is_regression = job["task"] == "regression"
 for number, line in enumerate(sys.stdin):
+    depths = json.loads(line)
     # Memory for a whole level in one job.
-    common = {"maxDepth": int(line), "maxBins": 256, "maxMemoryInMB": 4096}
+    common = {"maxDepth": max(depths), "maxBins": 256, "maxMemoryInMB": 4096}
     learner = DecisionTreeRegressor(**common) if is_regression else DecisionTreeClassifier(impurity="entropy", **common)
     spark.sparkContext.setJobGroup(str(number), "fit")
     model = learner.fit(train)
@@ -55,6 +56,7 @@ for number, line in enumerate(sys.stdin):
     else:
         loss = 1 - MulticlassClassificationEvaluator(metricName="accuracy").evaluate(scored)
     ends = level_ends(str(number))
-    assert len(ends) == int(line), "A level took several jobs."
+    assert len(ends) == max(depths), "A level took several jobs."
     # Spark bins the rows within the root's job, so that whole level is left out.
-    print(json.dumps({"growing": ends[-1] - ends[0], "loss": loss}), flush=True)
+    fits = [{"growing": ends[depth - 1] - ends[0], "loss": loss if depth == max(depths) else None} for depth in depths]
+    print(json.dumps(fits), flush=True)

@@ -1,10 +1,12 @@
 import { compare } from "./boosting.js";
-import { interleave, measure, median, printTable, withSpread } from "./contest.js";
+import { interleave, measure, median, printTable, type Run, withSpread } from "./contest.js";
 import { categoryTable, sparseTable, wideTable } from "./wide-tables.js";
 
-export function sparse(quick: boolean): void {
+export function sparse({ quick }: Run): void {
   // Once, since the peer takes minutes.
-  compare(sparseTable(quick ? 10_000 : 100_000, quick ? 10_000 : 100_000), 2, 1, ["lightgbm"]);
+  compare({ ...sparseTable(quick ? 10_000 : 100_000, quick ? 10_000 : 100_000), trees: 100, threads: 2 }, 1, [
+    "lightgbm",
+  ]);
   if (quick) return;
   const widest = sparseTable(100_000, 1_000_000);
   const { whole, peakMiB, loss } = measure("fanwood", { ...widest, trees: 100, threads: 2 });
@@ -15,21 +17,21 @@ export function sparse(quick: boolean): void {
   );
 }
 
-export function categories(quick: boolean): void {
+export function categories({ quick, repeats }: Run): void {
   const table = categoryTable(quick ? 200_000 : 1_000_000);
   // LightGBM leaves groups of fewer than 100 rows alone, where our default goes down to 10.
   const coarse = { ...table, name: `${table.name}, minCategoryRows 100`, options: { minCategoryRows: 100 } };
-  for (const each of [table, coarse]) compare(each, 2, quick ? 1 : 3, ["lightgbm"]);
+  for (const each of [table, coarse]) compare({ ...each, trees: 100, threads: 2 }, repeats, ["lightgbm"]);
 }
 
 /** The two ways on local threads, from a tall table to a wide one of as many cells. */
-export function crossing(quick: boolean): void {
+export function crossing({ quick, repeats }: Run): void {
   const cells = quick ? 2e6 : 1e7;
   const rows = [10, 25, 50, 100, 250, 1000].map((features) => {
     const job = { ...wideTable(cells / features, features), trees: 30, threads: 2 };
     const ways = [{ parallel: "data", reducers: 1 }, { parallel: "feature" }];
     const [data, feature] = interleave(
-      quick ? 1 : 3,
+      repeats,
       ways.map((options) => () => measure("fanwood", { ...job, options }).growing),
     );
     return [

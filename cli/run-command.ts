@@ -72,7 +72,9 @@ interface JobCommand<Options, Result> {
 export function addJobCommand<Options, Result>(parent: Command, command: JobCommand<Options, Result>): void {
   const { name, description, schema, example, job, summarize } = command;
   const called = `${parent.parent ? "fanwood " : ""}${parent.name()} ${name}`;
-  addFlags(parent.command(name).description(description), schema)
+  const own = parent.command(name).description(description);
+  // Describing all commands' options would add a twentieth of a second to each.
+  (process.argv.includes(name) ? addFlags(own, schema) : own.argument("<data>"))
     .option("--cloud", "Use the deployed stack.")
     .option("--stack <name>", `The stack for --cloud. (default: ${DEFAULT_STACK})`)
     .option("--json", "Print the result as JSON.")

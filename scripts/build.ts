@@ -57,8 +57,10 @@ async function bundle(): Promise<void> {
     outdir: "dist",
     format: "esm",
     splitting: true,
-    // What is not a dependency is bundled: the plotting library then loads a tenth of its code, from one file.
-    external: [...Object.keys(dependencies), "aws-cdk-lib", "constructs"],
+    // The plotting library and zod are bundled. Loading their hundreds of modules would take longer than a small job.
+    external: [...Object.keys(dependencies).filter((name) => name !== "zod"), "aws-cdk-lib", "constructs"],
+    minifyWhitespace: true,
+    minifySyntax: true,
     sourcemap: true,
   });
   await chmod("dist/cli/main.js", 0o755);

@@ -41,7 +41,7 @@ export function conclude(question: Question, { tally, rows, mean, sweeps, sample
   };
 }
 
-/** For rows that are few enough to be at hand. All of them are the sample. */
+/** For rows that are few enough to be at hand. A regression has all of them as its sample. */
 export function evaluateOutcomes(
   kernels: Kernels,
   question: Question,
@@ -56,6 +56,8 @@ export function evaluateOutcomes(
   const totals = rankedWeights(tally, question);
   const sweep = totals && new RangeSweep(totals);
   sweep?.add(sortedRun(outcomes), Number.NEGATIVE_INFINITY);
-  const sample = Array.from(labels, (_, at) => sampledRow(question, outcomes, at, ordinals[at]));
+  const sample = Array.from(question.kind === "regression" ? labels : [], (_, at) =>
+    sampledRow(question, outcomes, at, ordinals[at]),
+  );
   return conclude(question, { tally, rows: labels.length, mean, sweeps: sweep ? [sweep.finish()] : [], sample });
 }

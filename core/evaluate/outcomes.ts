@@ -1,6 +1,6 @@
 import type { Outcomes, Question, SampledRow } from "./evaluation.js";
 
-export const OUTCOME_COLUMNS = ["labels", "weights", "predictions", "scores", "likelihoods"] as const;
+const OUTCOME_COLUMNS = ["labels", "weights", "predictions", "scores", "likelihoods"] as const;
 
 const unknown = (rows: number): Float64Array => new Float64Array(rows).fill(Number.NaN);
 
@@ -56,9 +56,12 @@ export function joinOutcomes(parts: readonly Outcomes[]): Outcomes {
 }
 
 export function sampledRow(question: Question, outcomes: Outcomes, at: number, row: number): SampledRow {
-  const [label, weight, prediction, score] = OUTCOME_COLUMNS.map((column) => outcomes[column][at]);
-  if (question.kind === "regression") return { row, label, prediction, weight };
-  const { classes } = question;
-  const named = { row, label: classes[label], prediction: classes[prediction] };
-  return Number.isNaN(score) ? { ...named, weight } : { ...named, score, weight };
+  const { labels, weights, predictions, scores } = outcomes;
+  const weight = weights[at];
+  if (question.kind === "regression") return { row, label: labels[at], prediction: predictions[at], weight };
+  const label = question.classes[labels[at]];
+  const prediction = question.classes[predictions[at]];
+  return Number.isNaN(scores[at])
+    ? { row, label, prediction, weight }
+    : { row, label, prediction, score: scores[at], weight };
 }

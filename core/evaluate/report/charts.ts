@@ -69,7 +69,7 @@ export function plot(x: Axis, y: Axis, all: readonly Series[]): Markup {
   const legend = all.map(
     (own) => own.name && html`<span><i style="background:${colourOf(own)}"></i>${own.name}</span>`,
   );
-  const grid = { left: 62, right: 16, top: 10, bottom: 46 };
+  const grid = { left: 62, right: 16, top: 10, bottom: 46, outerBoundsMode: y.range ? "none" : "auto" };
   const chart = render(`${y.name} against ${x.name}`, WIDTH, 280, {
     grid,
     xAxis: axisOf(x, 28),
@@ -81,12 +81,12 @@ export function plot(x: Axis, y: Axis, all: readonly Series[]): Markup {
 
 export function bars(description: string, items: readonly { name: string; value: number; text: string }[]): Markup {
   return render(description, WIDTH, 26 * items.length + 8, {
-    grid: { left: 150, right: 100, top: 4, bottom: 4 },
+    grid: { left: 160, right: 70, top: 4, bottom: 4, outerBoundsMode: "none" },
     xAxis: { type: "value", show: false, max: "dataMax" },
     yAxis: {
       ...{ type: "category", inverse: true, data: [...items.keys()], axisTick: { show: false } },
       axisLine: { lineStyle: { color: GREY } },
-      axisLabel: { ...TEXT, interval: 0, formatter: (at: string) => shortened(visible(items[Number(at)].name), 22) },
+      axisLabel: { ...TEXT, interval: 0, formatter: (at: string) => shortened(visible(items[Number(at)].name), 21) },
     },
     series: {
       ...{ type: "bar", data: items.map(({ value }) => value), color: GREEN, silent: true, barWidth: 16, clip: false },

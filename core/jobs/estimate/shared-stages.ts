@@ -1,4 +1,5 @@
 import type { RoundCost } from "../train/division.js";
+import { MOST_ORDER_BYTES } from "../train/exchange.js";
 import type { TrainPlan } from "../train/plan.js";
 import { READ_AND_WRITE, type Stage } from "./stage.js";
 import type { Workload } from "./workload.js";
@@ -10,7 +11,7 @@ export function sharedStages(
   cost: RoundCost,
   rounds: number,
 ): Stage[] {
-  // A pass rides in the state, unless it has the sides of shards.
+  // A pass rides in the state, unless the sides of shards make it large.
   const times = rounds * cost.passes;
   const [laneSeconds, reducerSeconds] = [cost.laneSeconds, cost.reducerSeconds].map(
     (seconds) => READ_AND_WRITE + seconds / cost.passes,
@@ -25,9 +26,15 @@ export function sharedStages(
   });
   if (way.parallel === "feature") {
     const lanes = Math.min(capacity.lanes, way.parts + validation.partitions);
+    const isInline = cost.sideBytes < MOST_ORDER_BYTES;
     // Each shard also learns the job, and reads two ranges of every partition.
     return [
-      stage(lanes, [laneSeconds, reducerSeconds], 2 * times * lanes + way.parts * (3 + 2 * data.partitions), 2 * times),
+      stage(
+        lanes,
+        [laneSeconds, reducerSeconds],
+        (isInline ? 1 : 2) * times * lanes + way.parts * (3 + 2 * data.partitions),
+        isInline ? rounds : 2 * times,
+      ),
     ];
   }
   if (way.parts === 1) return [stage(load.lanes, [laneSeconds, reducerSeconds], times * load.lanes, rounds)];

@@ -38,6 +38,8 @@ export interface RoundCost {
   readonly passes: number;
   readonly laneSeconds: number;
   readonly reducerSeconds: number;
+  /** Between shards: the sides in a pass of the middle level. */
+  readonly sideBytes: number;
   /** With the waiting for each fan-out. */
   readonly seconds: number;
 }
@@ -99,6 +101,7 @@ export function roundCost(plan: Planned, shape: WorkShape, { parallel, parts }: 
     passes,
     laneSeconds,
     reducerSeconds,
+    sideBytes: isData ? 0 : ((shape.levels / 2) * shape.trees * rows) / 6,
     seconds: laneSeconds + reducerSeconds + passes * (isData && parts > 1 ? 2 : 1) * waiting,
   };
 }

@@ -23,7 +23,7 @@ export const proposalsAddress = (job: string, position: Position, lane: number):
   within(passFolder(job, position), `reducer-${lane}`);
 
 /** As base64. A state's payload may have 256 KiB. */
-const MOST_ORDER_BYTES = 12_000;
+export const MOST_ORDER_BYTES = 12_000;
 
 /** Returns the pass as a position's `orders` if it is small, and otherwise undefined. */
 export function ordersFor(json: Uint8Array): string | undefined {
