@@ -30,7 +30,7 @@ function bundle(all: readonly BinnedFeature[], features: readonly number[]): Col
   const columns: Column[] = [];
   for (const feature of features) {
     const bins = binsOf(all[feature]);
-    if ((columns.at(-1)?.codes ?? 256) * bins > 256) columns.push({ codes: 1, members: [] });
+    if ((columns.at(-1)?.codes ?? Number.POSITIVE_INFINITY) * bins > 256) columns.push({ codes: 1, members: [] });
     const last = columns[columns.length - 1];
     last.members.push({ feature, bins, placeValue: last.codes });
     last.codes *= bins;

@@ -6,8 +6,8 @@ import { compileFunction } from "node:vm";
 import * as threads from "node:worker_threads";
 import { scratch } from "./scratch.js";
 
-const require = createRequire(import.meta.url);
-const path = require.resolve("#lambda");
+const path = createRequire(import.meta.url).resolve("#lambda");
+const require = createRequire(path);
 let evaluate = null;
 
 /** Starts a Lambda environment: a fresh instance of the real bundle, with its own variables, access key, output, /tmp and threads. */

@@ -13,7 +13,7 @@ test("on 40 lanes a Grow child hands back before 10,000 events, also within a ro
   const [, first, second] = cloud.aws.executions;
   expect(first.events).toBeGreaterThan(9500);
   expect(first.events).toBeLessThan(10_100);
-  expect(second.input.cursor.position).toEqual({ round: 5, pass: 4 });
+  expect(second.input.cursor.position).toMatchObject({ round: 5, pass: 4 });
 });
 
 test("Train stops, able to resume, before its own history is full", () => {

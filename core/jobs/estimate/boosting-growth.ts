@@ -60,7 +60,8 @@ export function boostingGrowth(plan: TrainPlan, sketch: Sketch, load: Workload):
   // After shards, the last pass reads the row partitions and their saved margins.
   const rereads =
     load.way.parallel === "feature"
-      ? 2 * load.data.partitions + lanes * capacity.threads * Math.min(learning.trees, CHECKPOINT_ROUNDS)
+      ? 2 * load.data.partitions +
+        Math.min(partitions, lanes * capacity.threads) * ((learning.trees - 1) % CHECKPOINT_ROUNDS)
       : 0;
   return {
     growing: [{ ...first, writes: first.writes + learning.trees + checkpoints }, ...others],

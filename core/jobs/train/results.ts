@@ -1,3 +1,4 @@
+import { deflateRawSync, inflateRawSync } from "node:zlib";
 import type { Address } from "../../kernels/exports.js";
 import type { Kernels } from "../../kernels/kernels.js";
 import { ForestKernels } from "../../learn/forest/forest-kernels.js";
@@ -7,7 +8,7 @@ import { type Problem, treesPerRound } from "../../learn/problem.js";
 import { searchSection } from "../../learn/shard-search.js";
 import { addRuns } from "../../learn/sparse-runs.js";
 import { type AnyPass, sectionsOf } from "../../learn/trainer.js";
-import { pack, unpack } from "../envelope.js";
+import { fromJson, pack, toJson, unpack } from "../envelope.js";
 
 // A pass's results between workers. Stored, they leave out empty cells and leading zeros.
 
@@ -15,13 +16,17 @@ export type Result = PassResult & { readonly isCompact?: boolean };
 
 export function packResult(kernels: Kernels, { measures, histograms, runs }: PassResult, address: Address): Uint8Array {
   return kernels.borrow([(9 / 8) * histograms.length + 8], (out) =>
-    pack(measures, [kernels.u8(out, kernels.call.compactCells(address, histograms.length, out)), ...runs]),
+    pack(null, [
+      deflateRawSync(toJson(measures), { level: 1 }),
+      kernels.u8(out, kernels.call.compactCells(address, histograms.length, out)),
+      ...runs,
+    ]),
   );
 }
 
 export function unpackResult(bytes: Uint8Array): Result {
-  const { header, attachments } = unpack<Measures>(bytes);
-  return { measures: header, histograms: attachments[0], runs: attachments.slice(1), isCompact: true };
+  const [measures, histograms, ...runs] = unpack(bytes).attachments;
+  return { measures: fromJson(inflateRawSync(measures)), histograms, runs, isCompact: true };
 }
 
 /** What one sharded reducer needs of a result, and where that starts in it. */

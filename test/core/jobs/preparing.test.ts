@@ -102,7 +102,7 @@ test("no command overwrites its input, by any name, and a failed one leaves noth
 
 test.each([
   ["weights and bad rows", `${mixedTable(900, { classes: 3 })}1,2\n`, { weight: "w", badRows: "skip", maxBins: 500 }],
-  ["numbered classes", sparseTable(300, { classes: 4 }), { label: undefined, task: "classification" }],
+  ["numbered classes", sparseTable(900, { classes: 4 }), { label: undefined, task: "classification" }],
   ["sparse rows", sparseTable(900, { classes: 0 }), { label: undefined }],
 ])("encoded data with %s trains to the table's own bytes", async (_name, table, options) => {
   const [data, output] = [scratchFile(table), scratch()];

@@ -9,7 +9,7 @@ import { randomSource } from "../../harness/tables.js";
 const kernels = new Kernels();
 
 test.each([
-  { bins: [3, 256, 17, 300, 2], rows: 1500, share: 1, packed: true },
+  { bins: [2, 3, 256, 17, 300, 2], rows: 1500, share: 1, packed: true },
   { bins: Array.from({ length: 45 }, (_, at) => 2 + 7 * at), rows: 700, share: 0.6, packed: true },
   { bins: Array.from({ length: 45 }, (_, at) => 2 + 7 * at), rows: 700, share: 1, packed: false },
   { bins: [2], rows: 200_000, share: 1, packed: true },
