@@ -42,8 +42,9 @@ export class Booster {
     private readonly kernels: Kernels,
     private readonly problem: Problem,
     histogramBudget: number,
+    arePassesCheap = false,
   ) {
-    this.frontier = new Frontier(kernels, problem, histogramBudget);
+    this.frontier = new Frontier(kernels, problem, histogramBudget, arePassesCheap);
     this.grower = new Grower(kernels, problem, this.frontier);
     this.state = this.opening(0, undefined);
   }

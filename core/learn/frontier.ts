@@ -25,6 +25,9 @@ export type Sequel = Pick<Expansion, "nodes" | "bytes" | "load"> & {
 export const builtNodes = ({ nodes, parentHistogram }: Expansion): readonly number[] =>
   parentHistogram === undefined ? nodes : nodes.slice(0, 1);
 
+/** A choosy pass serves the better half of what waits. Below this many, one more pass costs more than it saves. */
+const FEWEST_CHOSEN = 8;
+
 /**
  * The growth loop of every algorithm: open nodes of any trees wait in a queue, and each pass serves as many as fit.
  * A pass and the kept parents each stay within `budget` bytes, which does not change the trees.
@@ -32,18 +35,24 @@ export const builtNodes = ({ nodes, parentHistogram }: Expansion): readonly numb
 export class Frontier {
   private readonly passBudget: number;
   private readonly hasHistograms: boolean;
+  /** Whether a pass serves only the best of the waiting splits, since many others will be taken back before their turn. */
+  private readonly isChoosy: boolean;
 
   constructor(
     private readonly kernels: Kernels,
     problem: Problem,
     readonly budget: number,
+    arePassesCheap = false,
   ) {
+    const { settings, division } = problem;
+    this.isChoosy = arePassesCheap && settings.maxLeaves !== undefined && division.parallel === "data";
     // A shard takes its nodes one by one.
     this.passBudget = problem.division.parallel === "feature" ? Number.POSITIVE_INFINITY : budget;
     this.hasHistograms = !isSearchedApart(problem);
   }
 
-  nextBatch(waiting: readonly Expansion[]): readonly Expansion[] {
+  nextBatch(all: readonly Expansion[]): readonly Expansion[] {
+    const waiting = this.isChoosy ? all.slice(0, Math.max(FEWEST_CHOSEN, all.length / 2)) : all;
     let bytes = 0;
     const firstOver = waiting.findIndex((expansion) => {
       for (const at of builtNodes(expansion).keys()) bytes += expansion.bytes[at];
@@ -97,13 +106,15 @@ export class Frontier {
     return later;
   }
 
-  /** Drops the children of splits that are not `open`, in the trees that have such a set. */
-  keepOpen(waiting: readonly Expansion[], open: readonly (ReadonlySet<number> | undefined)[]): Expansion[] {
-    return waiting.filter(({ tree, parent, parentHistogram }) => {
+  /** Drops the children of splits that are not `open`, in the trees that have such a ranking. */
+  keepOpen(waiting: readonly Expansion[], open: readonly (ReadonlyMap<number, number> | undefined)[]): Expansion[] {
+    const kept = waiting.filter(({ tree, parent, parentHistogram }) => {
       const stays = parent === undefined || (open[tree]?.has(parent) ?? true);
       if (!stays && parentHistogram) this.kernels.free(parentHistogram);
       return stays;
     });
+    const rankOf = ({ tree, parent = 0 }: Expansion): number => open[tree]?.get(parent) ?? 0;
+    return this.isChoosy ? kept.sort((a, b) => rankOf(a) - rankOf(b)) : kept;
   }
 
   /** Plain data without addresses, and the histograms that it points to. */

@@ -70,9 +70,12 @@ type RankedNode = Pick<GrowingNode, "depth" | "split">;
 /**
  * Takes back the splits that a tree of `maxLeaves`, grown one leaf at a time, cannot reach. Nodes that are still
  * to be searched can only push others out, so what is dropped now would never return, and all that remain can
- * be expanded in one pass. Returns the splits whose children still have a chance.
+ * be expanded in one pass. Returns the splits whose children still have a chance, with their ranks.
  */
-export function keepBestSplits(nodes: RankedNode[], { maxLeaves, growth }: LearningSettings): Set<number> | undefined {
+export function keepBestSplits(
+  nodes: RankedNode[],
+  { maxLeaves, growth }: LearningSettings,
+): Map<number, number> | undefined {
   if (maxLeaves === undefined) return undefined;
   const isBefore = (a: RankedNode, b: RankedNode): boolean =>
     growth === "level" && a.depth !== b.depth ? a.depth < b.depth : (a.split?.gain ?? 0) > (b.split?.gain ?? 0);
@@ -93,7 +96,7 @@ export function keepBestSplits(nodes: RankedNode[], { maxLeaves, growth }: Learn
     }
   }
   for (const unreached of queue) nodes[unreached].split = undefined;
-  return new Set(taken.slice(0, maxLeaves - 2));
+  return new Map(taken.slice(0, maxLeaves - 2).map((node, rank) => [node, rank]));
 }
 
 export function leavesOf(nodes: readonly GrowingNode[]): number[] {

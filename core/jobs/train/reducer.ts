@@ -42,7 +42,7 @@ async function takeTrainer(
     const { plan, problem } = view;
     const trainer = problem.forest
       ? new Forester(new Kernels(), problem, batchingFor(plan, shapeOf(view)))
-      : new Booster(new Kernels(), problem, histogramBudget(plan));
+      : new Booster(new Kernels(), problem, histogramBudget(plan), !plan.capacity.remote);
     kept = { job, trainer };
   }
   warm.set(place, { job, trainer: kept.trainer });
