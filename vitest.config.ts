@@ -12,7 +12,7 @@ export default defineConfig({
           ...shared,
           name: "unit",
           include: ["test/**/*.test.ts"],
-          exclude: ["test/deploy/**", "test/long/**", "test/oracles/**", "test/browser/**"],
+          exclude: ["test/deploy/**", "test/long/**", "test/oracles/**", "test/browser/**", "test/package/**"],
         },
       },
       {
@@ -24,6 +24,7 @@ export default defineConfig({
         },
       },
       { test: { ...shared, name: "browser", include: ["test/browser/*.test.ts"] } },
+      { test: { ...shared, name: "package", include: ["test/package/*.test.ts"], testTimeout: 900_000 } },
       { test: { ...shared, name: "long", include: ["test/long/*.test.ts"], testTimeout: 3_600_000 } },
       { test: { ...shared, name: "deploy", include: ["test/deploy/*.test.ts"], testTimeout: 900_000 } },
     ],

@@ -1,8 +1,9 @@
 import { type Command, Option } from "commander";
-import type { ZodObject } from "zod";
-import { describeOptions, flagOf } from "../core/jobs/options.js";
+import { ADDRESS_OPTIONS } from "../core/jobs/options/addresses.js";
+import { type CommandName, optionGroups } from "../core/jobs/options/commands.js";
+import { flagOf, type JsonSchema as Rule } from "../core/jobs/options/describe.js";
 
-type Rule = ReturnType<typeof describeOptions>[number][1];
+const COLUMNS = ["label", "weight", "score"];
 
 const isNumeric = (rule: Rule): boolean =>
   rule.type === "number" || rule.type === "integer" || (rule.anyOf?.some(isNumeric) ?? false);
@@ -31,10 +32,12 @@ function fromText(rule: Rule, text: string, earlier: unknown): unknown {
   return isNumeric(rule) && text.trim() !== "" && !Number.isNaN(Number(text)) ? Number(text) : text;
 }
 
-function placeholderOf(rule: Rule): string {
+function placeholderOf(name: string, rule: Rule): string {
+  if (ADDRESS_OPTIONS.includes(name)) return "path";
+  if (COLUMNS.includes(name)) return "column";
   if (rule.type === "array") return "a,b";
   if (takesPairs(rule)) return "a=1,b=2";
-  return rule.enum?.join("|") ?? (isNumeric(rule) ? "number" : "text");
+  return rule.enum ? "choice" : isNumeric(rule) ? "number" : "text";
 }
 
 const switches = new Set<string>();
@@ -44,17 +47,20 @@ export function withBareFlags(args: readonly string[]): string[] {
   return args.map((arg, at) => (switches.has(arg) && !/^(true|false)$/.test(args[at + 1]) ? `${arg}=true` : arg));
 }
 
-/** Gives a command one flag for each option of a job. `data` is its argument. */
-export function addFlags(command: Command, schema: ZodObject): Command {
-  for (const [name, rule] of describeOptions(schema)) {
-    if (name === "data") command.argument("<data>", rule.description);
-    else {
-      const preset = rule.default === undefined || Array.isArray(rule.default) ? "" : ` (default: ${rule.default})`;
-      const value = rule.type === "boolean" ? "[true|false]" : `<${placeholderOf(rule)}>`;
-      if (rule.type === "boolean") switches.add(flagOf(name));
-      const option = new Option(`${flagOf(name)} ${value}`, `${rule.description}${preset}`);
-      command.addOption(option.argParser((text, earlier) => fromText(rule, text, earlier)));
+function flagFor(name: string, rule: Rule): Option {
+  const choices = (rule.items as Rule | undefined)?.enum ?? rule.enum;
+  const preset = rule.default === undefined || Array.isArray(rule.default) ? "" : ` (default: ${rule.default})`;
+  const value = rule.type === "boolean" ? "[true|false]" : `<${placeholderOf(name, rule)}>`;
+  if (rule.type === "boolean") switches.add(flagOf(name));
+  const help = `${rule.description}${choices ? ` (${choices.join(" | ")})` : ""}${preset}`;
+  return new Option(`${flagOf(name)} ${value}`, help).argParser((text, earlier) => fromText(rule, text, earlier));
+}
+
+/** Gives a command one flag for each option of its job. `data` is its argument. */
+export function addFlags(command: Command, job: CommandName): void {
+  for (const { title = "Options", options } of optionGroups(job))
+    for (const [name, rule] of options) {
+      if (name === "data") command.argument("[DATA]", rule.description);
+      else command.addOption(flagFor(name, rule).helpGroup(`${title}:`));
     }
-  }
-  return command;
 }

@@ -3,10 +3,11 @@ import type { Estimate } from "../core/jobs/estimate/estimate.js";
 import { dialectText } from "../core/jobs/scan/dialect-text.js";
 import type { TableReport } from "../core/jobs/table-job.js";
 import type { TrainResult } from "../core/jobs/train/result.js";
+import type { RoundReport } from "../core/jobs/train/round-report.js";
 import { formatDollars } from "../core/jobs/usage.js";
 import type { Check } from "../platform/cloud/doctor.js";
 import type { ExecutionStatus } from "../platform/cloud/operate.js";
-import { metricTexts, shortNumber } from "./terminal.js";
+import { duration, shortNumber } from "./terminal.js";
 
 export function readingLines({ dialects, skippedFiles, skippedRows }: TableReport): string[] {
   const skipped = `${count(skippedFiles.length, "file")} and ${count(skippedRows.count, "bad row")}`;
@@ -14,6 +15,22 @@ export function readingLines({ dialects, skippedFiles, skippedRows }: TableRepor
     ...dialects.slice(0, 5).map((dialect) => `Read:     ${dialectText(dialect)}`),
     ...(skippedFiles.length + skippedRows.count > 0 ? [`Skipped:  ${skipped} (--json lists them)`] : []),
   ];
+}
+
+export function metricTexts({
+  metric,
+  trainingLoss,
+  validationLoss,
+  outOfBagLoss,
+  metrics,
+}: Omit<RoundReport, "round"> & { metric: string }): string[] {
+  return Object.entries({
+    [metric]: { training: trainingLoss, validation: validationLoss, outOfBag: outOfBagLoss },
+    ...metrics,
+  }).map(
+    ([name, { training, validation, outOfBag }]) =>
+      `${name}: ${outOfBag === undefined ? `training ${shortNumber(training)}` : `out of bag ${shortNumber(outOfBag)}`}${validation === null ? "" : `  validation ${shortNumber(validation)}`}`,
+  );
 }
 
 export function trainingSummary(result: TrainResult): string {
@@ -44,22 +61,17 @@ export function trainingSummary(result: TrainResult): string {
   ].join("\n");
 }
 
-function duration(seconds: number): string {
-  if (seconds < 120) return `${Math.ceil(seconds)} s`;
-  return seconds < 7200 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
-}
-
 export function estimateSummary(estimate: Estimate): string {
-  const { pace, laneMemoryMiB } = estimate.assumptions;
+  const { pace, laneMemory } = estimate.assumptions;
   const table = `about ${count(estimate.rows, "row")} x ${count(estimate.features, "feature")}`;
   return [
     `Estimate: ${duration(estimate.seconds)} and ${formatDollars(estimate.dollars)}`,
-    `Table:    ${table}, in ${count(estimate.partitions, "partition")} on ${count(estimate.lanes, "lane")} of ${laneMemoryMiB} MiB`,
+    `Table:    ${table}, in ${count(estimate.partitions, "partition")} on ${count(estimate.lanes, "lane")} of ${laneMemory} MiB`,
     `Way:      ${estimate.parallel}-parallel${estimate.reducers > 1 ? ` with ${estimate.reducers} reducers` : ""}. ${estimate.reason}`,
     `Lambda:   ${count(estimate.calls, "call")}, ${count(Math.ceil(estimate.gbSeconds), "GB-second")}`,
     `States:   ${count(estimate.transitions, "transition")}, ${count(estimate.fanOuts, "fan-out")}`,
     `S3:       ${count(estimate.reads, "read")}, ${count(estimate.writes, "write or listing", "writes and listings")}`,
-    ...estimate.notes,
+    ...estimate.warnings,
     "",
     "It assumes that the table is like its first megabyte, that trees reach their full depth, and that nothing is retried;",
     `${1000 * pace.secondsPerTransition} ms a transition, ${1000 * pace.secondsPerRead} ms an S3 read and ${1000 * pace.secondsPerWrite} ms a write, ${pace.networkBytesPerSecond / 1e6} MB/s for each lane; and prices in us-east-1.`,

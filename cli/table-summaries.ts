@@ -1,7 +1,7 @@
 import { count, quote, quoteList } from "../core/errors.js";
 import type { Figure } from "../core/evaluate/evaluation.js";
-import type { DataResult } from "../core/jobs/data/result.js";
 import type { EvaluateResult } from "../core/jobs/evaluate/result.js";
+import type { PrepareResult } from "../core/jobs/prepare/result.js";
 import type { ScoreResult } from "../core/jobs/score/commit.js";
 import { formatDollars } from "../core/jobs/usage.js";
 import { readingLines } from "./summaries.js";
@@ -52,28 +52,28 @@ function regressionLines({ rmse, mae, r2, constant, constantRmse, constantMae }:
 }
 
 export function evaluationSummary(result: EvaluateResult): string {
-  const { rows, label, weightColumn, reasons, usage, output } = result;
+  const { rows, label, weight, reasons, usage, output } = result;
   const ending = [
     ...Object.entries(reasons).map(([figure, reason]) => `${figure} is undefined. ${reason}`),
     ...(usage ? [`Cost:     about ${formatDollars(usage.dollars)}, from what was counted`] : []),
     ...(output ? [`Report:   ${output}report.html`] : []),
   ];
   return [
-    `Evaluated ${count(rows, "row")} against ${quote(label)}${weightColumn ? `, weighted by ${quote(weightColumn)}` : ""}.`,
+    `Evaluated ${count(rows, "row")} against ${quote(label)}${weight ? `, weighted by ${quote(weight)}` : ""}.`,
     ...readingLines(result),
     ...(result.task === "regression" ? regressionLines(result) : classLines(result)),
     ...(ending.length > 0 ? ["", ...ending] : []),
   ].join("\n");
 }
 
-export function dataSummary(result: DataResult): string {
-  const { positives, headerFile, scaled, parameters, cases = 0, controls = 0, copies, features } = result;
+export function dataSummary(result: PrepareResult): string {
+  const { positives, headerOutput, scaled, parametersOutput, cases = 0, controls = 0, copies, features } = result;
   const { truePrevalence = 0, prevalence = 0 } = result;
   const details = [
     positives !== undefined && `Labels:   ${count(positives, "row")} became 1`,
-    headerFile && `Header:   ${headerFile}`,
+    headerOutput && `Header:   ${headerOutput}`,
     scaled && `Scaled:   ${quoteList(scaled)}`,
-    parameters && `Saved:    ${parameters}`,
+    parametersOutput && `Saved:    ${parametersOutput}`,
     copies && `Cases:    ${count(cases, "case")}, each ${count(copies, "time")}, and ${count(controls, "control")}`,
     copies &&
       `Share:    ${shortNumber(prevalence)} are cases. To undo that in the scores, train with --true-prevalence ${shortNumber(truePrevalence)}`,

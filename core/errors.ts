@@ -3,6 +3,18 @@ export class InputError extends Error {
   override readonly name: string = "InputError";
 }
 
+/** An execution in the cloud failed or was stopped, and not for bad input. The same job, started again, resumes. */
+export class ExecutionError extends Error {
+  override readonly name: string = "ExecutionError";
+
+  constructor(
+    message: string,
+    readonly executionArn: string,
+  ) {
+    super(message);
+  }
+}
+
 /** A cell or a name as it appears in a message: quoted, escaped and of bounded length. */
 export function quote(text: string): string {
   return JSON.stringify(text.length > 60 ? `${text.slice(0, 57)}...` : text);

@@ -1,4 +1,5 @@
 import { InputError } from "../core/errors.js";
+import { addressesIn, READ_OPTIONS, WRITE_OPTIONS } from "../core/jobs/options/addresses.js";
 import { isS3, splitS3 } from "../platform/address.js";
 import type { StackSettings } from "./settings.js";
 
@@ -33,13 +34,11 @@ function requireGrant(
   );
 }
 
-type Named = readonly (readonly [option: string, address: string | undefined])[];
-
-export function checkAddresses(settings: StackSettings, inputs: Named, outputs: Named): void {
-  for (const [option, address] of inputs)
-    if (address !== undefined) requireGrant(settings, option, address, "readBuckets");
+export function checkAddresses(settings: StackSettings, job: object): void {
+  for (const [option, address] of addressesIn(job, READ_OPTIONS))
+    requireGrant(settings, option, address, "readBuckets");
   const watched = `s3://${settings.dataBucket}/${settings.prefixes.score}`;
-  for (const [option, address = ""] of outputs) {
+  for (const [option, address] of addressesIn(job, WRITE_OPTIONS)) {
     requireGrant(settings, option, address, "writeBuckets");
     if (`${address}/`.startsWith(watched))
       throw new InputError(`Option ${option} must not be under ${watched}, where every new file is scored.`);

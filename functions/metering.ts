@@ -1,4 +1,5 @@
-import { type Cursor, mergeReports } from "../core/jobs/cursor.js";
+import type { Cursor } from "../core/jobs/cursor.js";
+import { mergeReports } from "../core/jobs/reduce.js";
 import { bookStage } from "../core/jobs/stages.js";
 import { addUsage, dollarsFor, formatDollars, NO_USAGE, type Usage } from "../core/jobs/usage.js";
 import type { CallContext, Environment } from "./environment.js";

@@ -1,7 +1,9 @@
-import { type Cursor, reduce, unplanned } from "../core/jobs/cursor.js";
+import { type Cursor, unplanned } from "../core/jobs/cursor.js";
+import { isObject } from "../core/jobs/options/parse.js";
+import { reduce } from "../core/jobs/reduce.js";
 import { findArrival, jobFor, outputFor } from "../core/jobs/score/arrivals.js";
 import { planScoring } from "../core/jobs/score/plan.js";
-import { addressesIn, parseRequest, planRequest, READ_OPTIONS, WRITE_OPTIONS } from "../core/jobs/table-jobs.js";
+import { parseRequest, planRequest } from "../core/jobs/table-request.js";
 import { checkAddresses } from "./addresses.js";
 import type { CallContext, Environment } from "./environment.js";
 import { runStep } from "./metering.js";
@@ -13,10 +15,8 @@ interface ObjectCreated {
 }
 
 async function planInput({ engine, place, settings }: Environment, input: unknown, from: Cursor): Promise<Cursor> {
-  const isObject = typeof input === "object" && input !== null && !Array.isArray(input);
-  const { command = "score", ...options } = isObject ? (input as { command?: unknown }) : {};
-  const request = parseRequest(command, isObject ? options : input);
-  checkAddresses(settings, addressesIn(request, READ_OPTIONS), addressesIn(request, WRITE_OPTIONS));
+  const request = parseRequest((isObject(input) && input.command) || "score", input);
+  checkAddresses(settings, request);
   return planRequest(place, engine, request, from);
 }
 

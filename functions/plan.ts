@@ -1,8 +1,10 @@
 import { InputError } from "../core/errors.js";
-import { type Cursor, reduce, unplanned } from "../core/jobs/cursor.js";
+import { type Cursor, unplanned } from "../core/jobs/cursor.js";
 import { estimateTraining } from "../core/jobs/estimate/estimate.js";
 import { sketchTable } from "../core/jobs/estimate/sketch.js";
-import { INPUT_OPTIONS, parseOptions, trainSchema } from "../core/jobs/options.js";
+import { parseOptions } from "../core/jobs/options/parse.js";
+import { trainSchema } from "../core/jobs/options/train.js";
+import { reduce } from "../core/jobs/reduce.js";
 import { draftPlan, startTraining } from "../core/jobs/train/plan.js";
 import { formatDollars } from "../core/jobs/usage.js";
 import { checkAddresses } from "./addresses.js";
@@ -22,11 +24,7 @@ export function earlierCursor({ input, state }: PlanEvent): Cursor | undefined {
 async function planTraining({ engine, place, settings }: Environment, input: unknown, from: Cursor): Promise<Cursor> {
   const options = parseOptions(trainSchema, input);
   const { output, maxCost } = options;
-  checkAddresses(
-    settings,
-    INPUT_OPTIONS.map((name) => [name, options[name]]),
-    [["output", output]],
-  );
+  checkAddresses(settings, options);
   const draft = await draftPlan(place.store, engine, options);
   if (maxCost !== undefined) {
     const { dollars } = estimateTraining(draft.plan, await sketchTable(place, draft), settings);

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { InputError } from "../core/errors.js";
-import { scoringShape } from "../core/jobs/score/score-options.js";
+import { scoringShape } from "../core/jobs/options/score.js";
 import { within } from "../core/jobs/store.js";
 import { StoredModel } from "../core/jobs/stored-model.js";
 import { CellReader, scoresByRow } from "../core/model/rows.js";
@@ -9,11 +9,11 @@ import type { Environment } from "./environment.js";
 
 const requestSchema = z.strictObject({
   model: z.string().regex(/^[^/.][^/]*$/),
-  rows: z.array(z.record(z.string(), z.union([z.string(), z.number(), z.boolean(), z.null()]))),
+  rows: z.array(z.record(z.string(), z.unknown())),
   ...scoringShape,
 });
 
-/** Scores a few rows in a direct call. A model stays loaded for as long as its ETag is the same. */
+/** Scores a few rows in a direct call. The latest models stay loaded while their ETags are the same. */
 export async function predict({ place, settings, observer }: Environment, event: unknown): Promise<PredictAnswer> {
   try {
     const request = requestSchema.safeParse(event);

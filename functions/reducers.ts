@@ -1,8 +1,9 @@
-import { type Call, type Cursor, reduce } from "../core/jobs/cursor.js";
+import type { Call, Cursor } from "../core/jobs/cursor.js";
 import { continueChild, startChild } from "../core/jobs/history.js";
 import { locate as locateRows } from "../core/jobs/locate-step.js";
+import { reduce } from "../core/jobs/reduce.js";
 import { settleArrival } from "../core/jobs/score/arrivals.js";
-import { reduceTableJob } from "../core/jobs/table-jobs.js";
+import { reduceTableJob } from "../core/jobs/table-request.js";
 import { chooseBins as chooseAllBins } from "../core/jobs/train/choose-bins.js";
 import { publish as publishModel } from "../core/jobs/train/publish.js";
 import { findPosition, pickSplits as pickLevelSplits } from "../core/jobs/train/reducer.js";

@@ -42,8 +42,9 @@ export function accessByRole(
 
   const decrypt = allow(["kms:Decrypt"], keyArns(readable, props.readKeys, props.writeKeys));
   const encrypt = allow(["kms:Decrypt", "kms:GenerateDataKey"], keyArns(writable, props.writeKeys));
-  const inputs = [...get(readable, "*"), ...get([work], "uploads/*"), ...decrypt];
-  const ownWork = [...get([work], "jobs/*"), ...put([work], "jobs/*")];
+  const workKey = allow(["kms:Decrypt", "kms:GenerateDataKey"], keyArns([work]));
+  const inputs = [...get(readable, "*"), ...get([work], "uploads/*"), ...decrypt, ...workKey];
+  const ownWork = [...get([work], "jobs/*"), ...put([work], "jobs/*"), ...workKey];
   const journal = [...get([work], "trees/*"), ...put([work], "trees/*")];
   const modelFiles = MODEL_FILES.map((pattern) => `outputs/${pattern}`);
   return {

@@ -1,6 +1,6 @@
 import { Duration, type Stack } from "aws-cdk-lib";
-import { Key } from "aws-cdk-lib/aws-kms";
-import { Bucket } from "aws-cdk-lib/aws-s3";
+import { type IKey, Key } from "aws-cdk-lib/aws-kms";
+import { Bucket, type IBucket } from "aws-cdk-lib/aws-s3";
 import { Topic } from "aws-cdk-lib/aws-sns";
 import type { FanwoodProps } from "./props.js";
 
@@ -14,18 +14,18 @@ export function propsFromContext(stack: Stack): FanwoodProps {
     <Value>(convert: (text: string, id: string) => Value) =>
     (text: string, id: string): Value[] =>
       text.split(",").map((each, at) => convert(each.trim(), `${id}${at}`));
-  const bucket = (name: string, id: string): ReturnType<typeof Bucket.fromBucketName> =>
-    Bucket.fromBucketName(stack, id, name);
-  const keys = listOf((arn, id) => Key.fromKeyArn(stack, id, arn));
+  const bucket = (name: string, id: string): IBucket => Bucket.fromBucketName(stack, id, name);
+  const key = (arn: string, id: string): IKey => Key.fromKeyArn(stack, id, arn);
   return {
     lanes: read("lanes", Number),
     laneMemory: read("laneMemory", Number),
     laneDisk: read("laneDisk", Number),
     dataBucket: read("dataBucket", bucket),
+    encryptionKey: read("encryptionKey", key),
     readBuckets: read("readBuckets", listOf(bucket)),
     writeBuckets: read("writeBuckets", listOf(bucket)),
-    readKeys: read("readKeys", keys),
-    writeKeys: read("writeKeys", keys),
+    readKeys: read("readKeys", listOf(key)),
+    writeKeys: read("writeKeys", listOf(key)),
     scorePrefix: read("scorePrefix", String),
     scoredPrefix: read("scoredPrefix", String),
     modelsPrefix: read("modelsPrefix", String),

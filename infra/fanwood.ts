@@ -9,9 +9,9 @@ import type { IBucket } from "aws-cdk-lib/aws-s3";
 import { type IQueue, Queue, QueueEncryption } from "aws-cdk-lib/aws-sqs";
 import { DefinitionBody, type IChainable, type IStateMachine, StateMachine } from "aws-cdk-lib/aws-stepfunctions";
 import { Construct } from "constructs";
-import { CODE_VERSION, PACKAGE_VERSION } from "../core/code-version.generated.js";
 import type { StackSettings } from "../functions/settings.js";
-import { type OutputName, STACK_OUTPUTS, type StackProfile } from "../platform/cloud/outputs.js";
+import { describeOutput, type OutputName } from "../platform/cloud/outputs.js";
+import { OWN_VERSION, type StackProfile } from "../platform/cloud/versions.js";
 import { growGraph } from "../statemachines/grow.js";
 import { scoreGraph } from "../statemachines/score.js";
 import { trainGraph } from "../statemachines/train.js";
@@ -45,8 +45,8 @@ export class Fanwood extends Construct {
   constructor(scope: Construct, id: string, props: FanwoodProps = {}) {
     super(scope, id);
     const [lanes, prefixes] = [laneSettings(props), scoringPrefixes(props)];
-    this.dataBucket = dataBucket(this, props.dataBucket);
-    this.workBucket = workBucket(this, props.workRetention);
+    this.dataBucket = dataBucket(this, props);
+    this.workBucket = workBucket(this, props);
     const settings: StackSettings = {
       ...lanes,
       name: Names.uniqueResourceName(this, { maxLength: 48, separator: "-" }),
@@ -107,7 +107,7 @@ export class Fanwood extends Construct {
     };
     createAlarms(this, monitored, props.alarmTopic);
     this.dashboard = createDashboard(this, monitored);
-    this.addOutputs(grow, { ...lanes, version: PACKAGE_VERSION, codeVersion: CODE_VERSION });
+    this.addOutputs(grow, { ...lanes, ...OWN_VERSION });
     Validations.of(this).acknowledge(...Object.entries(ACKNOWLEDGED).map(([rule, reason]) => ({ id: rule, reason })));
   }
 
@@ -137,7 +137,8 @@ export class Fanwood extends Construct {
       DeadLetterQueueUrl: this.deadLetterQueue.queueUrl,
       Profile: Stack.of(this).toJsonString(profile),
     };
-    for (const [name, description] of Object.entries(STACK_OUTPUTS))
-      new CfnOutput(this, name, { value: values[name as OutputName], description });
+    const path = this.node.path.slice(Stack.of(this).node.path.length + 1);
+    for (const [name, value] of Object.entries(values))
+      new CfnOutput(this, name, { value, description: describeOutput(name as OutputName, path) });
   }
 }

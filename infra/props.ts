@@ -28,6 +28,11 @@ export interface FanwoodProps {
    */
   readonly dataBucket?: IBucket;
   /**
+   * The KMS key of the buckets that the construct makes. The work bucket holds binned copies of the rows.
+   * @default S3's own keys
+   */
+  readonly encryptionKey?: IKey;
+  /**
    * Other buckets that jobs may read.
    * @default none
    */

@@ -11,6 +11,7 @@ import {
   type ReadOptions,
   type Store,
   type WriteOptions,
+  within,
 } from "../core/jobs/store.js";
 
 const REASONS: Record<string, string> = {
@@ -59,7 +60,7 @@ export class FolderStore implements Store {
       const real = await realpath(folder);
       if (above.includes(real)) return [];
       for (const name of await readdir(folder)) {
-        const address = join(folder, name);
+        const address = within(folder, name);
         const stats = await statIfPresent(address);
         if (stats?.isFile()) entries.push({ address, size: Number(stats.size), version: versionOf(stats) });
         else if (stats?.isDirectory())

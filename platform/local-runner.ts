@@ -4,13 +4,14 @@ import { setImmediate } from "node:timers/promises";
 import { CODE_VERSION } from "../core/code-version.generated.js";
 import { InputError } from "../core/errors.js";
 import type { Engine } from "../core/jobs/capacity.js";
-import { type Call, type Cursor, type FanOut, reduce, unplanned } from "../core/jobs/cursor.js";
+import { type Call, type Cursor, type FanOut, unplanned } from "../core/jobs/cursor.js";
 import { Lane } from "../core/jobs/lane.js";
 import { locate } from "../core/jobs/locate-step.js";
+import { reduce } from "../core/jobs/reduce.js";
 import { readPlan } from "../core/jobs/scan/scan-plan.js";
 import { bookStage } from "../core/jobs/stages.js";
 import { type Store, within } from "../core/jobs/store.js";
-import { reduceTableJob } from "../core/jobs/table-jobs.js";
+import { reduceTableJob } from "../core/jobs/table-request.js";
 import { ThreadWorker } from "../core/jobs/thread-worker.js";
 import { chooseBins } from "../core/jobs/train/choose-bins.js";
 import type { TrainPlan } from "../core/jobs/train/plan.js";
@@ -20,7 +21,7 @@ import type { SpillSpace } from "../core/jobs/train/spill.js";
 import { readStudy } from "../core/jobs/train/study.js";
 import type { Workplace } from "../core/jobs/workplace.js";
 import { OBJECTIVES } from "../core/learn/objectives.js";
-import type { RunOptions } from "./progress.js";
+import type { RunOptions } from "./run-options.js";
 import { ThreadPool } from "./thread-pool.js";
 import type { WorkFolder } from "./work-folder.js";
 
@@ -101,6 +102,8 @@ export async function runLocally(
         cursor = await reduce(cursor, (from) => grow(place, lane, from, options));
       } else {
         const reports = [await lane.run({ job, step, position, lane: 0 }, Date.now() + STEP_MS)];
+        const [{ left = 0, units }] = reports;
+        if (units) onProgress?.({ type: "step", step, done: units - left, of: units });
         cursor = await reduce({ ...cursor, reports }, (from) =>
           REDUCERS[step](place, from, { deadline: Number.POSITIVE_INFINITY }),
         );

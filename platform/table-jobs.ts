@@ -1,42 +1,40 @@
 import { tmpdir } from "node:os";
 import { posix } from "node:path";
+import type * as z from "zod";
 import { resultAddress } from "../core/jobs/cursor.js";
-import type { DataCommand, DataOptions } from "../core/jobs/data/options.js";
-import type { DataResult } from "../core/jobs/data/result.js";
 import { fromJson, keyOf } from "../core/jobs/envelope.js";
-import type { EvaluateOptions } from "../core/jobs/evaluate/options.js";
 import type { EvaluateResult } from "../core/jobs/evaluate/result.js";
+import type { SCHEMAS } from "../core/jobs/options/commands.js";
+import type { PrepareCommand } from "../core/jobs/options/prepare.js";
+import type { PrepareResult } from "../core/jobs/prepare/result.js";
 import type { ScoreResult } from "../core/jobs/score/commit.js";
 import { scoresFile } from "../core/jobs/score/plan.js";
-import type { ScoreOptions } from "../core/jobs/score/score-options.js";
+
 import { within } from "../core/jobs/store.js";
-import {
-  addressesIn,
-  parseRequest,
-  planRequest,
-  READ_OPTIONS,
-  type TableRequest,
-  WRITE_OPTIONS,
-} from "../core/jobs/table-jobs.js";
+import { parseRequest, planRequest, type TableRequest } from "../core/jobs/table-request.js";
 import { Workplace } from "../core/jobs/workplace.js";
-import { isFolder, toAddress } from "./address.js";
+import { isFolder, toAddress, withAddresses } from "./address.js";
 import { withStore } from "./any-store.js";
 import { runLocally } from "./local-runner.js";
-import type { RunOptions } from "./progress.js";
+import { type WithTables, withTablesOnDisk } from "./memory-input.js";
+import type { RunOptions } from "./run-options.js";
 import { inWorkFolder } from "./work-folder.js";
 
+export type ScoreOptions = WithTables<z.input<typeof SCHEMAS.score>>;
+export type EvaluateOptions = WithTables<z.input<typeof SCHEMAS.evaluate>>;
+export type PrepareOptions<Command extends PrepareCommand> = WithTables<z.input<(typeof SCHEMAS)[Command]>>;
+
 /** With absolute addresses, in which a folder to write to ends in a slash. */
-async function withAddresses(given: TableRequest): Promise<TableRequest> {
-  const named = addressesIn(given, [...READ_OPTIONS, ...WRITE_OPTIONS]);
-  const request = { ...given, ...Object.fromEntries(named.map(([option, path]) => [option, toAddress(path)])) };
+async function withFolders(given: TableRequest): Promise<TableRequest> {
+  const request = withAddresses(given);
   const { command, output } = request;
   if (output !== undefined && (["evaluate", "split", "encode"].includes(command) || (await isFolder(output))))
     request.output = within(output, "");
   return request.command === "score" ? { ...request, output: scoresFile(request) } : request;
 }
 
-async function runTableJob<Result>(command: string, options: unknown, run: RunOptions): Promise<Result> {
-  const request = await withAddresses(parseRequest(command, options));
+async function runOnFiles<Result>(command: string, options: unknown, run: RunOptions): Promise<Result> {
+  const request = await withFolders(parseRequest(command, options));
   const { output = within(toAddress(tmpdir()), "") } = request;
   return withStore(async (store) => {
     if (run.stack !== undefined)
@@ -50,6 +48,10 @@ async function runTableJob<Result>(command: string, options: unknown, run: RunOp
   });
 }
 
+function runTableJob<Result>(command: string, options: unknown, run: RunOptions): Promise<Result> {
+  return withTablesOnDisk(options, run, (onDisk, own) => runOnFiles(command, onDisk, own));
+}
+
 /** Scores a table of any size into one file, in the input's row order. */
 export function score(options: ScoreOptions, run: RunOptions = {}): Promise<ScoreResult> {
   return runTableJob("score", options, run);
@@ -61,10 +63,10 @@ export function evaluate(options: EvaluateOptions, run: RunOptions = {}): Promis
 }
 
 /** Runs one of the `data` commands. */
-export function prepare<Command extends DataCommand>(
+export function prepare<Command extends PrepareCommand>(
   command: Command,
-  options: DataOptions<Command>,
+  options: PrepareOptions<Command>,
   run: RunOptions = {},
-): Promise<DataResult> {
+): Promise<PrepareResult> {
   return runTableJob(command, options, run);
 }

@@ -92,6 +92,7 @@ if (!process.argv.includes("--if-changed") || stamp !== (await readFile(STAMP, "
   await rm("dist", { recursive: true, force: true });
   await generateSources();
   await bundle();
+  await (await import("./write-schemas.js")).writeSchemas("dist/schemas");
   execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "tsconfig.build.json"], {
     stdio: "inherit",
   });

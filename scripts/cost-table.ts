@@ -1,14 +1,10 @@
 import { count } from "../core/errors.js";
 import { capacityFor } from "../core/jobs/capacity.js";
 import { estimateTraining } from "../core/jobs/estimate/estimate.js";
-import {
-  batchingOptions,
-  columnOptions,
-  divisionOptions,
-  learningOptions,
-  parseOptions,
-  trainSchema,
-} from "../core/jobs/options.js";
+import { batchingOptions, divisionOptions } from "../core/jobs/options/execution.js";
+import { learningOptions } from "../core/jobs/options/learning.js";
+import { parseOptions } from "../core/jobs/options/parse.js";
+import { columnOptions, trainSchema } from "../core/jobs/options/train.js";
 import { planScan } from "../core/jobs/scan/scan-plan.js";
 import { settleOptions } from "../core/jobs/train/settle-options.js";
 import { formatDollars } from "../core/jobs/usage.js";

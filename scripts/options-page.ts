@@ -1,46 +1,57 @@
-import type { ZodObject } from "zod";
-import { DATA_SCHEMAS } from "../core/jobs/data/options.js";
-import { evaluateSchema } from "../core/jobs/evaluate/options.js";
-import { exportSchema } from "../core/jobs/export-options.js";
-import { accepts, describeOptions, executionShape, flagOf, readingShape, trainSchema } from "../core/jobs/options.js";
-import { scoreSchema } from "../core/jobs/score/score-options.js";
+import { type CommandName, type OptionGroup, optionGroups, SCHEMAS } from "../core/jobs/options/commands.js";
+import { accepts, flagOf } from "../core/jobs/options/describe.js";
+import { PREPARE_SCHEMAS } from "../core/jobs/options/prepare.js";
 
-const SHARED = { ...readingShape, ...executionShape };
+const INTRODUCTION = `# Options
 
-function section(title: string, schema: ZodObject, isShared = false): string {
-  const own = describeOptions(schema).filter(([name]) => name in SHARED === isShared);
-  const rows = own.map(([name, rule]) => {
-    const required = !schema.shape[name].safeParse(undefined).success;
-    const preset = required
-      ? "required"
-      : rule.default === undefined || Array.isArray(rule.default)
-        ? ""
-        : rule.default;
-    return `| \`${name}\` | \`${name === "data" ? "DATA" : flagOf(name)}\` | ${preset} | ${accepts(rule)} | ${rule.description} |`;
+The same names serve in the library, in an execution's input and in a JSON file for \`--options FILE\`. Flags override that file, and its
+paths start from the working folder. On the command line, lists are comma-separated, and a switch alone is true.
+
+For completion and checks in an editor, name the command's JSON Schema in the file:
+
+\`\`\`json
+{ "$schema": "./node_modules/fanwood/dist/schemas/train.json", "data": "train.csv", "label": "income", "output": "models/income" }
+\`\`\`
+
+The options for dividing the work never change a result. \`npm run docs\` writes this page from the schema.
+`;
+
+function table(command: CommandName, { options }: OptionGroup): string {
+  const shape: Record<string, { safeParse(value: unknown): { success: boolean } }> = SCHEMAS[command].shape;
+  const rows = options.map(([name, rule]) => {
+    const preset = rule.default === undefined || Array.isArray(rule.default) ? "" : rule.default;
+    const isRequired = !shape[name].safeParse(undefined).success;
+    return `| \`${name}\` | \`${flagOf(name)}\` | ${isRequired ? "required" : preset} | ${accepts(rule)} | ${rule.description} |`;
   });
-  return [`## ${title}`, "", "| Option | Flag | Default | Accepts | |", "|---|---|---|---|---|", ...rows, ""].join(
-    "\n",
+  return ["| Option | Flag | Default | Accepts | |", "|---|---|---|---|---|", ...rows, ""].join("\n");
+}
+
+/** Groups stand once, under `train`. */
+function section(command: CommandName): string {
+  const [own, ...groups] = optionGroups(command);
+  const heading = `## ${command in PREPARE_SCHEMAS ? "data " : ""}${command}\n`;
+  if (command === "train")
+    return [
+      heading,
+      table(command, own),
+      ...groups.map((group) => `### ${group.title}\n\n${table(command, group)}`),
+    ].join("\n");
+  if (command === "estimate") {
+    const options = own.options.filter(([name]) => !(name in SCHEMAS.train.shape));
+    return [heading, "The options of `train`, with `output` optional, and:\n", table(command, { options })].join("\n");
+  }
+  const shared = groups.flatMap(({ title, options }) =>
+    title === "Reading the table"
+      ? "those for [reading the table](#reading-the-table)"
+      : options.map(([name]) => `\`${name}\``),
   );
+  return [
+    heading,
+    table(command, own),
+    ...(shared.length > 0 ? [`As in \`train\`: ${shared.join(", ")}.\n`] : []),
+  ].join("\n");
 }
 
 export function optionsPage(): string {
-  const introduction = `# Options
-
-The same names serve in the library and in an execution's input. On the command line, lists are comma-separated.
-A switch alone is true.
-\`partitions\`, \`threads\`, \`memory\` and the options of \`train\` from \`parallel\` on never change a result.
- \`npm run docs\` writes this page from the schema.
-`;
-  const estimate =
-    "## estimate\n\nThe options of `train`, with `output` optional, and `lanes` and `laneMemory` as in the construct.\n";
-  return [
-    introduction,
-    section("train", trainSchema),
-    section("score", scoreSchema),
-    section("evaluate", evaluateSchema),
-    ...Object.entries(DATA_SCHEMAS).map(([name, schema]) => section(`data ${name}`, schema)),
-    section("export", exportSchema),
-    estimate,
-    section("Every command that reads a table", trainSchema, true),
-  ].join("\n");
+  return [INTRODUCTION, ...(Object.keys(SCHEMAS) as CommandName[]).map(section)].join("\n");
 }

@@ -94,7 +94,7 @@ export function classificationFigures(tally: Tally, question: ClassQuestion, row
   const common = {
     task: "classification",
     rows,
-    weight,
+    totalWeight: weight,
     classes,
     confusion,
     accuracy: reasons.unless("accuracy", empty, sumOf(confusion.map((row, at) => row[at])) / weight),

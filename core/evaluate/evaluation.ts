@@ -35,7 +35,7 @@ export interface ClassFigures {
 export interface Figures {
   readonly task: "regression" | "classification";
   readonly rows: number;
-  readonly weight: number;
+  readonly totalWeight: number;
 
   readonly rmse?: Figure;
   readonly mae?: Figure;

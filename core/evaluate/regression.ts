@@ -65,7 +65,7 @@ export function regressionFigures(tally: Tally, rows: number, mean: number): Fig
   return {
     task: "regression",
     rows,
-    weight,
+    totalWeight: weight,
     rmse: reasons.unless("rmse", empty, Math.sqrt(errors / weight)),
     mae: reasons.unless("mae", empty, tally.value("errors/absolute") / weight),
     r2: reasons.unless("r2", empty || (spread === 0 && "All labels are equal."), 1 - errors / spread),

@@ -1,4 +1,4 @@
-import type { BatchingOptions, ExecutionOptions } from "./options.js";
+import type { BatchingOptions, ExecutionOptions } from "./options/execution.js";
 
 export const MIB = 1 << 20;
 

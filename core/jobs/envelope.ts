@@ -9,6 +9,10 @@ export function toJson(value: unknown): Uint8Array {
   return Buffer.from(JSON.stringify(value));
 }
 
+export function toReadableJson(value: unknown): Uint8Array {
+  return Buffer.from(`${JSON.stringify(value, null, 2)}\n`);
+}
+
 export function fromJson<Value>(bytes: Uint8Array): Value {
   return JSON.parse(toText(bytes));
 }

@@ -3,12 +3,12 @@ import { Drawing } from "../model/drawing.js";
 import { XgboostExport } from "../model/export/xgboost.js";
 import { type ModelFile, treeCount } from "../model/format.js";
 import { sha256 } from "./envelope.js";
-import type { ExportJob } from "./export-options.js";
 import { REPORT } from "./model-folder.js";
+import type { ExportJob } from "./options/export.js";
+import { refuseOverwriting } from "./overwriting.js";
 import { readReadingFile } from "./reading-file.js";
 import type { Store } from "./store.js";
 import { besideModel, StoredModel } from "./stored-model.js";
-import { refuseOverwriting } from "./table-job.js";
 
 export interface ExportResult {
   readonly output: string;

@@ -2,13 +2,14 @@ import { InputError } from "../errors.js";
 import type { PassResult } from "../learn/pass.js";
 import { type AnyPass, resultBytes, sectionsOf } from "../learn/trainer.js";
 import { unitsOf } from "./capacity.js";
-import { mergeReports, type Report, reportOf, type Task } from "./cursor.js";
+import type { Report, Task } from "./cursor.js";
 import { allDone } from "./read-ahead.js";
+import { mergeReports, reportOf } from "./reduce.js";
 import { readLayout } from "./scan/layout.js";
 import { readPlan } from "./scan/scan-plan.js";
 import { packSections } from "./sections.js";
 import { IMMUTABLE, MissingObject } from "./store.js";
-import { tableJobOf } from "./table-jobs.js";
+import { tableJobOf } from "./table-request.js";
 import type { Reply, Request, ThreadWorker, UnitStep } from "./thread-worker.js";
 import { dictionaryUnits } from "./train/dictionary-step.js";
 import {
@@ -132,7 +133,8 @@ export class Lane {
     const replies = await this.spread(
       unitsOf(plan.capacity, total, lane).map((units) => ({ job, units, step, position, deadline })),
     );
-    return mergeReports(replies.map(({ report }) => report));
+    const left = replies.reduce((sum, { report }) => sum + (report.left ?? 0), 0);
+    return { ...mergeReports(replies.map(({ report }) => report)), ...(left > 0 && { left, units: total }) };
   }
 
   private async runPass({ job, position, lane }: Task, deadline: number): Promise<Report> {

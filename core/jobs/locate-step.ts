@@ -7,7 +7,7 @@ import { layoutAddress, textBytes } from "./scan/layout.js";
 import { locateRows } from "./scan/locate.js";
 import { checkPartitionSize, workingBytesPerRow, workingColumns } from "./scan/partitioning.js";
 import { readPlan, type ScanPlan } from "./scan/scan-plan.js";
-import { tableJobOf } from "./table-jobs.js";
+import { tableJobOf } from "./table-request.js";
 import type { TrainPlan } from "./train/plan.js";
 import { checkTable } from "./train/roles.js";
 import type { Workplace } from "./workplace.js";

@@ -1,7 +1,8 @@
+import { setTimeout } from "node:timers/promises";
 import { InputError } from "../errors.js";
 import type { ModelFile } from "../model/format.js";
 import { partNames } from "../model/parts.js";
-import { sha256, toText } from "./envelope.js";
+import { sha256, toReadableJson, toText } from "./envelope.js";
 import { allDone, readAhead } from "./read-ahead.js";
 import { readIfPresent, type Store, within } from "./store.js";
 
@@ -53,8 +54,11 @@ export async function commitModel(
   { reading, run, report }: { readonly reading: object; readonly run: object; readonly report?: Uint8Array },
   restoreParts?: () => Promise<unknown>,
 ): Promise<void> {
-  const json = (value: object): Uint8Array => Buffer.from(`${JSON.stringify(value, null, 2)}\n`);
-  const companions = { "reading.json": json(reading), "run.json": json(run), ...(report && { [REPORT]: report }) };
+  const companions = {
+    "reading.json": toReadableJson(reading),
+    "run.json": toReadableJson(run),
+    ...(report && { [REPORT]: report }),
+  };
   const names = Object.keys(companions);
   const own = partsNamedIn(modelText);
   const earlier = partsNamedIn(toText((await readIfPresent(store, within(folder, "model.json"))) ?? Buffer.alloc(0)));
@@ -71,7 +75,7 @@ export async function commitModel(
       for await (const _removed of readAhead(stale, 32, (name) => store.remove(within(folder, name))));
       return;
     }
-    await new Promise((resume) => setTimeout(resume, Math.random() * 20 * 2 ** attempt));
+    await setTimeout(Math.random() * 20 * 2 ** attempt);
   }
   throw new Error(`Other jobs keep writing to ${folder}.`);
 }

@@ -2,6 +2,7 @@ import * as z from "zod";
 import { FORMATS } from "../table/dialect.js";
 import { toText } from "./envelope.js";
 import { readIfPresent, type Store } from "./store.js";
+import { besideModel } from "./stored-model.js";
 
 const readingSchema = z.object({
   modelHash: z.string(),
@@ -23,7 +24,7 @@ export async function readReadingFile(
   modelAddress: string,
   modelHash: string,
 ): Promise<ReadingFile | undefined> {
-  const bytes = await readIfPresent(store, modelAddress.replace(/[^/]*$/, "reading.json"));
+  const bytes = await readIfPresent(store, besideModel(modelAddress, "reading.json"));
   try {
     const reading = bytes && readingSchema.parse(JSON.parse(toText(bytes)));
     return reading?.modelHash === modelHash ? reading : undefined;

@@ -1,8 +1,7 @@
-import { InputError } from "../errors.js";
 import { busyLanes, capacityFor, type Engine } from "./capacity.js";
 import { type Call, type Cursor, type Position, resultAddress } from "./cursor.js";
 import { fromJson, keyOf, toJson } from "./envelope.js";
-import type { ExecutionOptions } from "./options.js";
+import type { ExecutionOptions } from "./options/execution.js";
 import { readAll } from "./read-ahead.js";
 import type { SkippedRows } from "./scan/bad-rows.js";
 import type { Inputs } from "./scan/inputs.js";
@@ -34,22 +33,6 @@ export function readUnits<Unit>({ store }: Workplace, job: string, position: Pos
 
 export function nextMap(cursor: Cursor, { capacity }: ScanPlan, position: Position, units: number): Cursor {
   return { ...cursor, next: "Predict", position, lanes: busyLanes(capacity, units) };
-}
-
-/** Links are followed, so that no other name for an input passes. */
-export async function refuseOverwriting(
-  store: Store,
-  inputs: readonly string[],
-  outputs: readonly string[],
-): Promise<void> {
-  const identify = async (address: string): Promise<string> => (await store.resolve?.(address)) ?? address;
-  const read = new Set(await Promise.all(inputs.map(identify)));
-  const written = new Set<string>();
-  for (const output of outputs) {
-    const identity = await identify(output);
-    if (read.has(identity)) throw new InputError(`The output would overwrite its own input, ${output}.`);
-    if (written.size === written.add(identity).size) throw new InputError(`Two outputs would both be ${output}.`);
-  }
 }
 
 export function scanOf(

@@ -1,12 +1,13 @@
 import type { Address } from "../kernels/exports.js";
 import type { PassResult } from "../learn/pass.js";
 import { type AnyPass, resultBytes } from "../learn/trainer.js";
-import { type Position, type Report, reportOf } from "./cursor.js";
+import type { Position, Report } from "./cursor.js";
 import { readAhead } from "./read-ahead.js";
+import { reportOf } from "./reduce.js";
 import { indexAddress, indexUnit } from "./scan/index-step.js";
 import { readSection } from "./sections.js";
 import type { Store } from "./store.js";
-import { tableJobOf } from "./table-jobs.js";
+import { tableJobOf } from "./table-request.js";
 import { BoostingWorker } from "./train/boosting-worker.js";
 import { dictionaryAddress, dictionaryUnit } from "./train/dictionary-step.js";
 import { encodeUnit, partitionAddress } from "./train/encode-step.js";
@@ -64,7 +65,8 @@ export class ThreadWorker {
       if (request.step === "Reduce") return await this.reduce(request);
       let worked = false;
       for (unit of request.units) {
-        if (worked && Date.now() > request.deadline) return { report: { unfinished: true } };
+        if (worked && Date.now() > request.deadline)
+          return { report: { unfinished: true, left: request.units.length - request.units.indexOf(unit) } };
         worked = (await this.work(request.step, request.job, unit, request.position)) || worked;
       }
       return { report: {} };

@@ -40,7 +40,7 @@ export function readCells(
   return sums;
 }
 
-export function sumOfCells(cells: Float64Array, width: number, includes: (bin: number) => boolean): Float64Array {
+function sumOfCells(cells: Float64Array, width: number, includes: (bin: number) => boolean): Float64Array {
   const sum = new Float64Array(width);
   for (let bin = 0; bin * width < cells.length; bin++) {
     if (includes(bin)) for (let at = 0; at < width; at++) sum[at] += cells[bin * width + at];

@@ -1,12 +1,13 @@
 import { InputError } from "../errors.js";
+import type { Columns, Row } from "../table/cells.js";
 import type { FeatureCells } from "./block.js";
 import { checkModel } from "./check.js";
-import { describeModel, type ModelDescription } from "./describe.js";
 import { type FeatureSetImportance, FeatureSets } from "./feature-sets.js";
 import type { Feature, ModelFile } from "./format.js";
+import { inspectModel, type ModelInspection } from "./inspection.js";
 import { PartReader, partName } from "./parts.js";
-import { CellReader, type Columns, type Row, type Score, scoresByRow } from "./rows.js";
-import { type ScoreColumns, Scorer, type ScoringOptions } from "./scorer.js";
+import { CellReader, type Score, scoresByRow } from "./rows.js";
+import { type ModelScoreOptions, type ScoreColumns, Scorer } from "./scorer.js";
 
 export interface ModelOptions {
   /** Names the model in error messages. */
@@ -57,8 +58,8 @@ export class Model {
   }
 
   /** Its schema, the features' importance, and the sizes of its trees. */
-  describe(): ModelDescription {
-    return describeModel(this.file);
+  inspect(): ModelInspection {
+    return inspectModel(this.file);
   }
 
   /** The sets of features that follow one another on a path, from the greatest gain down. */
@@ -70,16 +71,16 @@ export class Model {
   }
 
   /** Every row must have a key for every feature, so that a misspelt name is not taken for a missing value. */
-  score(rows: readonly Row[], options: ScoringOptions = {}): Score[] {
+  score(rows: readonly Row[], options: ModelScoreOptions = {}): Score[] {
     return scoresByRow(this.file, this.scoreCells(this.reader.fromRows(rows), options));
   }
 
   /** The same by columns, which is far quicker for many rows. */
-  scoreColumns(columns: Columns, options: ScoringOptions = {}): ScoreColumns {
+  scoreColumns(columns: Columns, options: ModelScoreOptions = {}): ScoreColumns {
     return this.scoreCells(this.reader.fromColumns(columns), options);
   }
 
-  private scoreCells(cells: FeatureCells, options: ScoringOptions): ScoreColumns {
+  private scoreCells(cells: FeatureCells, options: ModelScoreOptions): ScoreColumns {
     const block = this.scorer.start(cells, options);
     this.packed?.reader.addTrees(this.packed.trees, 0, [block]);
     return this.scorer.finish(block, options);

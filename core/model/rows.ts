@@ -1,16 +1,10 @@
 import { InputError, quote } from "../errors.js";
+import { type Cell, type Columns, isCell, type Row, toCellText } from "../table/cells.js";
 import { PLAIN_STYLE, type ValueStyle } from "../table/style.js";
 import { readCell, toCategory, typedValue, type ValueType } from "../table/values.js";
 import type { FeatureCells } from "./block.js";
 import type { ModelFile } from "./format.js";
 import type { ScoreColumns } from "./scorer.js";
-
-/** `null`, `undefined` and NaN are missing. */
-export type Cell = string | number | bigint | boolean | Date | null | undefined;
-/** Cells by column name. Columns that the model does not use are ignored. */
-export type Row = Readonly<Record<string, Cell>>;
-/** Arrays or typed arrays of one length, by name. */
-export type Columns = Readonly<Record<string, ArrayLike<Cell>>>;
 
 /** An output is a class, or the only one of a regression or of a booster of two classes. */
 export interface Score {
@@ -25,12 +19,6 @@ export interface Score {
   /** By output: the expected margin, and what each feature adds to it. */
   readonly baselines?: readonly number[];
   readonly contributions?: readonly Readonly<Record<string, number>>[];
-}
-
-/** A cell as a file would have it. */
-export function toCellText(cell: Cell): string {
-  if (Number.isNaN(cell instanceof Date ? cell.getTime() : cell)) return "";
-  return cell instanceof Date ? cell.toISOString() : String(cell ?? "");
 }
 
 export function scoresByRow({ classes = [], features }: ModelFile, columns: ScoreColumns): Score[] {
@@ -99,6 +87,7 @@ export class CellReader {
   private read(cell: Cell, row: number, feature: number): number {
     const { name, type } = this.model.features[feature];
     if (typeof cell === "number" && type === "number" && !this.style.missing) return cell;
+    if (!isCell(cell)) throw new InputError(`Row ${row}, column ${quote(name)}: it holds a list or an object.`);
     const text = toCellText(cell);
     const dictionary = this.dictionaries[feature];
     if (dictionary) return dictionary.get(toCategory(text, this.style)) ?? Number.NaN;

@@ -7,7 +7,7 @@ import { type ModelFile, treeCount } from "./format.js";
 import { predictionsOf, probabilitiesOf } from "./link.js";
 import { Predictor } from "./predictor.js";
 
-export interface ScoringOptions {
+export interface ModelScoreOptions {
   /** The least probability at which the positive class is predicted. Without it, the likeliest class is. */
   readonly threshold?: number;
   /** The class that `threshold` is about. Of two, the default is the second. */
@@ -36,7 +36,7 @@ export interface ScoreColumns {
 }
 
 /** The position of the class that the threshold is about, if there is one. */
-export function positiveOf({ classes }: ModelFile, { threshold, positive }: ScoringOptions): number | undefined {
+export function positiveOf({ classes }: ModelFile, { threshold, positive }: ModelScoreOptions): number | undefined {
   if (threshold === undefined && positive === undefined) return undefined;
   if (!classes) throw new InputError("Options threshold and positive are for classes, and the model is a regression.");
   if (threshold === undefined) throw new InputError("Option positive names the class for a threshold. Give one.");
@@ -76,12 +76,12 @@ export class Scorer {
   }
 
   /** How many numbers a block holds for each row, beside its cells. */
-  widthOf({ leaves, contributions }: ScoringOptions): number {
+  widthOf({ leaves, contributions }: ModelScoreOptions): number {
     const { baseMargins, features } = this.model;
     return baseMargins.length * (contributions ? features.length + 2 : 1) + (leaves ? treeCount(this.model) : 0);
   }
 
-  start(cells: FeatureCells, options: ScoringOptions): Block {
+  start(cells: FeatureCells, options: ModelScoreOptions): Block {
     const { model } = this;
     const { rows, features } = cells;
     const block: Block = {
@@ -102,7 +102,7 @@ export class Scorer {
     return block;
   }
 
-  finish(block: Block, options: ScoringOptions): ScoreColumns {
+  finish(block: Block, options: ModelScoreOptions): ScoreColumns {
     const { model } = this;
     const { rows, features, leaves, contributions } = block;
     const columnsOf = (values: Float64Array, first: number, length: number): Float64Array[] =>

@@ -3,7 +3,8 @@ export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
 
 export interface OutputColumn {
   readonly name: string;
-  readonly type: "text" | "number" | "boolean";
+  /** `json` is for Parquet alone. */
+  readonly type: "text" | "number" | "boolean" | "json";
   /** Whether a cell may be null. */
   readonly optional?: boolean;
 }

@@ -13,7 +13,7 @@ export function parquetWriter(columns: readonly OutputColumn[]): TableWriter {
     if (type === "boolean") return { name, type: "BOOLEAN", repetition_type };
     return type === "number"
       ? { name, type: "DOUBLE", repetition_type }
-      : { name, type: "BYTE_ARRAY", converted_type: "UTF8", repetition_type };
+      : { name, type: "BYTE_ARRAY", converted_type: type === "json" ? "JSON" : "UTF8", repetition_type };
   });
   const schema = [{ name: "root", num_children: leaves.length }, ...leaves];
   const start = (): { file: ParquetWriter; bytes: () => Uint8Array } => {

@@ -1,7 +1,6 @@
 import { GetAccountSettingsCommand, LambdaClient } from "@aws-sdk/client-lambda";
-import { CODE_VERSION, PACKAGE_VERSION } from "../../core/code-version.generated.js";
-import type { StackProfile } from "./outputs.js";
 import { explainSetup, findStack } from "./stack.js";
+import { type Version, versionGap } from "./versions.js";
 
 export interface Check {
   readonly name: string;
@@ -9,10 +8,10 @@ export interface Check {
   readonly detail: string;
 }
 
-export function checkVersion({ version, codeVersion }: StackProfile): Check {
-  const ok = codeVersion === CODE_VERSION;
-  const other = `The stack runs ${version} (${codeVersion}) and this is ${PACKAGE_VERSION} (${CODE_VERSION}). Deploy again to match them.`;
-  return { name: "version", ok, detail: ok ? version : other };
+/** A stack that is too far apart has been refused by now. */
+export function checkVersion(stack: Version): Check {
+  const gap = versionGap(stack);
+  return { name: "version", ok: true, detail: gap ? `${gap} They work together.` : stack.version };
 }
 
 export function checkConcurrency(available: number, lanes: number): Check {
@@ -56,7 +55,7 @@ export async function diagnose(stackName: string): Promise<Check[]> {
       () => stackName,
     ));
   if (stack) {
-    const profile: StackProfile = JSON.parse(stack.Profile);
+    const { profile } = stack;
     checks.push(checkVersion(profile));
     await step(
       "concurrency",

@@ -6,7 +6,7 @@ import {
   SFNClient,
   StartExecutionCommand,
 } from "@aws-sdk/client-sfn";
-import { InputError } from "../../core/errors.js";
+import { ExecutionError, InputError } from "../../core/errors.js";
 import type { Cursor } from "../../core/jobs/cursor.js";
 import { explainSetup } from "./stack.js";
 
@@ -61,10 +61,7 @@ export async function execute(
 ): Promise<Cursor> {
   const client = new SFNClient({ maxAttempts: 8 });
   try {
-    const time = new Date()
-      .toISOString()
-      .replace(/\W|\.\d+Z/g, "")
-      .slice(0, 15);
+    const time = new Date().toISOString().replace(/\W/g, "").slice(0, 15);
     const name = `${title.replace(/[^\w-]+/g, "-").slice(0, 48)}-${time}-${randomBytes(3).toString("hex")}`;
     const started = await client.send(
       new StartExecutionCommand({ stateMachineArn, name, input: JSON.stringify(input) }),
@@ -85,11 +82,12 @@ export async function execute(
         if (status === "SUCCEEDED" && output) return JSON.parse(output);
         if (error === "InputError" && cause) throw new InputError(cause);
         if (status !== "RUNNING" && (cause || ++late > MOST_LATE_POLLS))
-          throw new Error(cause ?? `The execution ended as ${status}.`);
+          throw new ExecutionError(cause ?? `The execution ended as ${status}.`, executionArn);
       }
       await setTimeout(wait, undefined, { signal: follower.signal });
     }
   } catch (error) {
+    follower.signal?.throwIfAborted();
     throw explainSetup(error);
   } finally {
     client.destroy();

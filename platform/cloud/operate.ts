@@ -10,8 +10,8 @@ import { InputError, quoteList } from "../../core/errors.js";
 import type { Cursor } from "../../core/jobs/cursor.js";
 import { dollarsFor } from "../../core/jobs/usage.js";
 import { latestCursor } from "./execution.js";
-import type { StackOutputs } from "./outputs.js";
-import { explainSetup, findStack } from "./stack.js";
+import type { DeployedStack } from "./outputs.js";
+import { explainSetup, findStackOfAnyVersion } from "./stack.js";
 
 export interface ExecutionStatus {
   readonly name: string;
@@ -29,9 +29,9 @@ const RECENT = 5;
 
 async function withStack<Result>(
   name: string,
-  use: (client: SFNClient, stack: StackOutputs) => Promise<Result>,
+  use: (client: SFNClient, stack: DeployedStack) => Promise<Result>,
 ): Promise<Result> {
-  const stack = await findStack(name);
+  const stack = await findStackOfAnyVersion(name);
   const client = new SFNClient({ maxAttempts: 8 });
   try {
     return await use(client, stack);
@@ -50,7 +50,7 @@ async function running(client: SFNClient, stateMachineArn: string): Promise<Exec
 }
 
 /** The running Grow executions, by their parent. */
-async function childrenByParent(client: SFNClient, stack: StackOutputs): Promise<Map<string, string[]>> {
+async function childrenByParent(client: SFNClient, stack: DeployedStack): Promise<Map<string, string[]>> {
   const children = new Map<string, string[]>();
   for (const { executionArn = "" } of await running(client, stack.GrowStateMachineArn)) {
     const { input } = await client.send(new DescribeExecutionCommand({ executionArn }));
@@ -60,7 +60,7 @@ async function childrenByParent(client: SFNClient, stack: StackOutputs): Promise
   return children;
 }
 
-async function findExecution(client: SFNClient, stack: StackOutputs, name: string): Promise<string> {
+async function findExecution(client: SFNClient, stack: DeployedStack, name: string): Promise<string> {
   const inMachine = (arn: string): string => `${arn.replace(":stateMachine:", ":execution:")}:${name}`;
   for (const executionArn of name.startsWith("arn:")
     ? [name]

@@ -1,6 +1,7 @@
 import { CloudFormationClient, DescribeStacksCommand } from "@aws-sdk/client-cloudformation";
 import { InputError } from "../../core/errors.js";
-import { STACK_OUTPUTS, type StackOutputs } from "./outputs.js";
+import { type DeployedStack, readOutputs } from "./outputs.js";
+import { checkProtocol } from "./versions.js";
 
 /** Failures of a client's first call that are the caller's to mend. */
 export function explainSetup(cause: unknown): unknown {
@@ -13,18 +14,13 @@ export function explainSetup(cause: unknown): unknown {
   return refused ? new InputError(`AWS refused the credentials: ${message}`, { cause }) : cause;
 }
 
-export async function findStack(name: string): Promise<StackOutputs> {
+/** By its name or ARN. Either may be followed by the path of one construct in it. */
+export async function findStackOfAnyVersion(given: string): Promise<DeployedStack> {
+  const [, name, path] = /^(arn:[^/]*\/[^/]*\/[^/]*|[^/]*)\/?(.*)$/s.exec(given) as RegExpExecArray;
   const client = new CloudFormationClient();
   try {
     const outputs = (await client.send(new DescribeStacksCommand({ StackName: name }))).Stacks?.[0]?.Outputs ?? [];
-    // Inside a user's own stack, CDK adds the construct's path and a hash to each key, so they are found by description.
-    const found = Object.entries(STACK_OUTPUTS).map(([key, description]) => {
-      const value = outputs.find(({ Description }) => Description === description)?.OutputValue;
-      if (value === undefined)
-        throw new InputError(`Stack ${name} has no Fanwood output ${key}. Is it deployed in full?`);
-      return [key, value];
-    });
-    return Object.fromEntries(found);
+    return readOutputs(name, path || undefined, outputs);
   } catch (error) {
     if (!/does not exist/.test((error as Error).message)) throw explainSetup(error);
     const region = await client.config.region();
@@ -34,4 +30,11 @@ export async function findStack(name: string): Promise<StackOutputs> {
   } finally {
     client.destroy();
   }
+}
+
+/** A stack that this code can give jobs to. */
+export async function findStack(given: string): Promise<DeployedStack> {
+  const stack = await findStackOfAnyVersion(given);
+  checkProtocol(stack.profile);
+  return stack;
 }

@@ -3,15 +3,21 @@ import { posix } from "node:path";
 import { resultAddress } from "../../core/jobs/cursor.js";
 import { removeStalePartitions } from "../../core/jobs/encoded/job.js";
 import { MANIFEST } from "../../core/jobs/encoded/manifest.js";
-import { fromJson } from "../../core/jobs/envelope.js";
+import { fromJson, toReadableJson } from "../../core/jobs/envelope.js";
 import { EVALUATION_FILES } from "../../core/jobs/evaluate/plan.js";
+import { addressesIn, READ_OPTIONS, WRITE_OPTIONS } from "../../core/jobs/options/addresses.js";
+import { TABLE_SCHEMAS } from "../../core/jobs/options/commands.js";
+import { withoutDefaults } from "../../core/jobs/options/parse.js";
+import { refuseOverwriting } from "../../core/jobs/overwriting.js";
 import { listInputs } from "../../core/jobs/scan/inputs.js";
-import { refuseReplacingData } from "../../core/jobs/score/plan.js";
+import { refuseReplacingData } from "../../core/jobs/score/earlier-scores.js";
+import { scoresTable } from "../../core/jobs/score/plan.js";
 import { type Store, within } from "../../core/jobs/store.js";
-import { refuseOverwriting, type TableReport } from "../../core/jobs/table-job.js";
-import { addressesIn, READ_OPTIONS, type TableRequest, WRITE_OPTIONS } from "../../core/jobs/table-jobs.js";
+import { StoredModel } from "../../core/jobs/stored-model.js";
+import type { TableReport } from "../../core/jobs/table-job.js";
+import type { TableRequest } from "../../core/jobs/table-request.js";
 import { isS3 } from "../address.js";
-import type { RunOptions } from "../progress.js";
+import type { RunOptions } from "../run-options.js";
 import { CloudRun } from "./cloud-run.js";
 import { findStack } from "./stack.js";
 import { chunksOf, type Uploads } from "./transfer.js";
@@ -21,8 +27,10 @@ type Passage = readonly [remote: string, local: string];
 
 async function withUploads(store: Store, uploads: Uploads, request: TableRequest): Promise<TableRequest> {
   const { command, data, output = "" } = request;
-  if (command === "score" && !isS3(data) && !(await store.stat(data)))
-    await refuseReplacingData(store, await listInputs(store, data, "data", output), output);
+  if (request.command === "score" && !isS3(data) && !(await store.stat(data))) {
+    const scores = scoresTable((await StoredModel.open(store, request.model)).file, request);
+    await refuseReplacingData(store, await listInputs(store, data, "data", output), output, scores);
+  }
   // A copy may not replace one of its own files, so there they all count.
   const excluded = ["score", "evaluate", "encode"].includes(command) ? output : "";
   const placed: Record<string, string> = {};
@@ -49,7 +57,7 @@ async function download(
   await refuseOverwriting(store, inputs, targets);
   for (const { entry, target } of files.sort((a, b) => +a.target.endsWith(".json") - +b.target.endsWith(".json"))) {
     const isResult = command === "evaluate" && target.endsWith("/evaluation.json");
-    await store.write(target, isResult ? Buffer.from(`${JSON.stringify(result, null, 2)}\n`) : chunksOf(store, entry));
+    await store.write(target, isResult ? toReadableJson(result) : chunksOf(store, entry));
   }
   if (output === "" || isS3(output)) return;
   if (command === "encode") await removeStalePartitions(store, output, targets);
@@ -81,7 +89,8 @@ export async function runInCloud(
     return [remote, local];
   });
 
-  const done = await run.follow(stack.ScoreStateMachineArn, posix.basename(request.data), input);
+  const said = withoutDefaults(TABLE_SCHEMAS[request.command], input);
+  const done = await run.follow(stack.ScoreStateMachineArn, posix.basename(request.data), said);
   const result = run.inLocalTerms(fromJson<TableReport>(await store.read(resultAddress(done.job))));
   await download(store, request, passages, run.uploads.sources, result);
   return result;

@@ -2,7 +2,9 @@ import { posix } from "node:path";
 import { resultAddress } from "../../core/jobs/cursor.js";
 import { fromJson, keyOf } from "../../core/jobs/envelope.js";
 import { commitModel, REPORT } from "../../core/jobs/model-folder.js";
-import { INPUT_OPTIONS, type TrainJob } from "../../core/jobs/options.js";
+import { addressesIn, READ_OPTIONS } from "../../core/jobs/options/addresses.js";
+import { withoutDefaults } from "../../core/jobs/options/parse.js";
+import { type TrainJob, trainSchema } from "../../core/jobs/options/train.js";
 import { readPlan } from "../../core/jobs/scan/scan-plan.js";
 import { type Store, within } from "../../core/jobs/store.js";
 import { StoredModel } from "../../core/jobs/stored-model.js";
@@ -15,7 +17,7 @@ import { Workplace } from "../../core/jobs/workplace.js";
 import { OBJECTIVES } from "../../core/learn/objectives.js";
 import { partNames } from "../../core/model/parts.js";
 import { isS3 } from "../address.js";
-import type { RunOptions } from "../progress.js";
+import type { RunOptions } from "../run-options.js";
 import { CloudRun } from "./cloud-run.js";
 import { findStack } from "./stack.js";
 
@@ -45,19 +47,16 @@ export async function trainInCloud(
   const stack = await findStack(stackName);
   const run = new CloudRun(store, stack, options);
   const input = { ...job };
-  for (const name of INPUT_OPTIONS) {
-    const address = job[name];
-    if (address)
-      input[name] = await (name === "initialModel"
-        ? run.uploads.placeModel(address)
-        : run.uploads.place(address, job.output));
+  for (const [option, address] of addressesIn(job, READ_OPTIONS)) {
+    const placed = option === "initialModel" ? run.uploads.placeModel(address) : run.uploads.place(address, job.output);
+    Object.assign(input, { [option]: await placed });
   }
   if (!isS3(job.output)) input.output = `s3://${stack.WorkBucket}/outputs/${keyOf(input)}/`;
 
   const done = await run.follow(
     stack.TrainStateMachineArn,
     posix.basename(job.output),
-    input,
+    withoutDefaults(trainSchema, input),
     roundReporter(store, options),
   );
   const result = {

@@ -5,7 +5,7 @@ import { readAhead } from "../../core/jobs/read-ahead.js";
 import { listInputs } from "../../core/jobs/scan/inputs.js";
 import { ranges, readSource } from "../../core/jobs/scan/source.js";
 import { type Entry, readIfPresent, type Store, within } from "../../core/jobs/store.js";
-import { StoredModel } from "../../core/jobs/stored-model.js";
+import { besideModel, StoredModel } from "../../core/jobs/stored-model.js";
 import { isS3 } from "../address.js";
 
 /** Uploads expire with the work objects, so one that is to be used again is only trusted for so long. */
@@ -45,7 +45,7 @@ export class Uploads {
   async placeModel(model: string): Promise<string> {
     if (isS3(model)) return model;
     const { address, partAddresses } = await StoredModel.open(this.store, model);
-    const root = address.slice(0, address.lastIndexOf("/") + 1);
+    const root = besideModel(address, "");
     const entries = await Promise.all(
       [address, `${root}reading.json`, `${root}run.json`, ...partAddresses].map((file) => this.store.stat(file)),
     );
@@ -64,14 +64,18 @@ export class Uploads {
     const names = files.map((file) => file.address.slice(root.length));
     const hash = createHash("sha256");
     for (const file of files) for await (const chunk of chunksOf(store, file, signal)) hash.update(chunk);
-    const folder = `s3://${this.workBucket}/uploads/${keyOf(
+    // Scoring reads `key=value` folders as columns, also those above the one that was named.
+    const keyed = root.split("/").filter((name) => name.includes("="));
+    const upload = `s3://${this.workBucket}/uploads/${keyOf(
+      keyed,
       names,
       files.map(({ size }) => size),
       hash.digest("hex"),
     )}`;
+    const folder = within(upload, ...keyed);
     this.standsFor(folder, root);
     for (const { address } of files) this.sources.push(address);
-    const stamp = await readIfPresent(store, `${folder}.time`);
+    const stamp = await readIfPresent(store, `${upload}.time`);
     if (stamp && Date.now() - fromJson<number>(stamp) < FRESH_MS) return folder;
 
     this.onUpload();
@@ -80,7 +84,7 @@ export class Uploads {
       store.write(within(folder, names[at]), chunksOf(store, file, signal)),
     );
     for await (const _copied of copies);
-    await store.write(`${folder}.time`, toJson(started));
+    await store.write(`${upload}.time`, toJson(started));
     return folder;
   }
 

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { createProgram } from "../../cli/program.js";
 import { fanwood } from "../harness/local.js";
 import { scratch, scratchFile } from "../harness/scratch.js";
 import { D } from "../harness/tables.js";
@@ -32,4 +33,18 @@ test.each([
   expect([status, stdout]).toEqual([2, ""]);
   expect(stderr).toMatch(message);
   expect(stderr).not.toMatch(/^\s+at /m);
+});
+
+test("every command's help has examples, and they name only its own flags", () => {
+  const withChildren = (command) => [command, ...command.commands.flatMap(withChildren)];
+  const commands = withChildren(createProgram(() => true));
+  expect(commands).toHaveLength(18);
+  for (const command of commands) {
+    let help = "";
+    command.configureOutput({ writeOut: (text) => (help += text) }).outputHelp();
+    const [, examples] = help.split(/^Examples?:$/m);
+    expect(examples, command.name()).toContain(command.name());
+    const flags = withChildren(command).flatMap(({ options }) => options.map(({ long }) => long));
+    expect(["--help", ...flags]).toEqual(expect.arrayContaining(examples.match(/--[\w-]+/g) ?? []));
+  }
 });

@@ -16,7 +16,7 @@ import { afterAll, beforeAll, expect, test } from "vitest";
 import { connectModel, InputError, loadModel } from "../../index.js";
 import { findStack } from "../../platform/cloud/stack.js";
 import { S3Store } from "../../platform/s3-store.js";
-import { CLI, fanwood, fit, scoreText } from "../harness/local.js";
+import { CLI, fanwood, fit, PLAIN, scoreText } from "../harness/local.js";
 import { startMiniStack } from "../harness/ministack.js";
 import { scratch, scratchFile } from "../harness/scratch.js";
 import { mixedTable, publicData } from "../harness/tables.js";
@@ -152,6 +152,13 @@ test("evaluate and the data commands with --cloud write the local files", async 
   expect(fanwood("data", "sample", data, "--fraction", "1", "--output", data, "--cloud").stderr).toMatch(/overwrite/);
 });
 
+test("score --cloud reads the key=value folders above a local file, as a local run does", async () => {
+  const model = await fit("year,x,y\n2020,1,0\n2021,1,10\n", PLAIN);
+  const [data, output] = [scratchFile("x\n1\n", "year=2020/part.csv"), join(scratch(), "scores.csv")];
+  expect(fanwood("score", data, "--model", model.output, "--output", output, "--cloud").status).toBe(0);
+  expect(readFileSync(output, "utf8")).toBe("prediction\n0\n");
+});
+
 test("train --cloud reports bad data as a local run does", () => {
   const args = ["train", scratchFile("x,y\n1,2\n3\n"), "--label", "y", "--output", scratch()];
   const [cloud, local] = [fanwood(...args, "--cloud"), fanwood(...args)];
@@ -185,6 +192,7 @@ test("an uploaded file comes back with the local scores, and a bad one gets its 
   const rows = [{ a: undefined, b: Number.POSITIVE_INFINITY, c: 2n, colour: "red", town: "t1", w: 1 }];
   const remote = await connectModel("m");
   expect(await remote.score(rows)).toEqual((await loadModel(model.output)).score(rows));
+  await expect(remote.score([{ ...rows[0], town: ["t1"] }])).rejects.toThrow(/"town": it holds a list or an object/);
   await expect(remote.score([{ a: 1 }])).rejects.toThrow(InputError);
 });
 

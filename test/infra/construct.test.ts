@@ -97,6 +97,32 @@ test("every prop, given as context, reaches the template", () => {
   expect(policyOf("Predict")).toContain("ours/trained/*");
 });
 
+test("encryptionKey encrypts both buckets, and every role that reaches them may use it", () => {
+  const encryptionKey = `arn:aws:kms:us-east-1:${ACCOUNT}:key/own`;
+  const stack = resolveTemplate(synthesize(propsFromContext, { lanes: "1", encryptionKey }));
+  expect(
+    stack.ofType("S3::Bucket").map(({ BucketEncryption }) => BucketEncryption.ServerSideEncryptionConfiguration),
+  ).toEqual(
+    Array(2).fill([
+      {
+        BucketKeyEnabled: true,
+        ServerSideEncryptionByDefault: { KMSMasterKeyID: encryptionKey, SSEAlgorithm: "aws:kms" },
+      },
+    ]),
+  );
+  const policies = stack.ofType("IAM::Policy").map(({ PolicyDocument }) => PolicyDocument.Statement);
+  const grants = (statements, action) => statements.filter(({ Action }) => [Action].flat().includes(action));
+  for (const [use, need, roles] of [
+    ["s3:GetObject", "kms:Decrypt", 10],
+    ["s3:PutObject", "kms:GenerateDataKey", 9],
+  ]) {
+    const users = policies.filter((statements) => grants(statements, use).length > 0);
+    expect(
+      users.map((statements) => grants(statements, need).some(({ Resource }) => Resource.includes(encryptionKey))),
+    ).toEqual(Array(roles).fill(true));
+  }
+});
+
 test("buckets are private, encrypted, TLS-only and kept; only the data bucket sends events", () => {
   const { Resources } = synthesize();
   const stack = resolveTemplate({ Resources });

@@ -7,8 +7,8 @@ test("the default lanes fit a new account's concurrency, and more do not", () =>
 });
 
 test("a stack of another version is reported with both", () => {
-  expect(checkVersion({ version: "0.0.1", codeVersion: "old" })).toMatchObject({
-    ok: false,
-    detail: expect.stringMatching(/runs 0.0.1 \(old\) and this is/),
+  expect(checkVersion({ version: "0.0.1", codeVersion: "old", protocol: 1 })).toMatchObject({
+    ok: true,
+    detail: expect.stringMatching(/runs Fanwood 0.0.1 \(old\), and this is .* They work together/),
   });
 });

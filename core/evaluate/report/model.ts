@@ -1,7 +1,7 @@
 import { count } from "../../errors.js";
-import { describeModel, type ModelDescription } from "../../model/describe.js";
 import { Drawing } from "../../model/drawing.js";
 import type { ModelFile, ModelTree } from "../../model/format.js";
+import { inspectModel, type ModelInspection } from "../../model/inspection.js";
 import { type Box, bars, plot, type Series, treeChart } from "./charts.js";
 import { DRAWN_DEPTH, type LearningCurves, type ReportContent } from "./content.js";
 import { digits, figure, html, type Markup, percent, section, shortened } from "./markup.js";
@@ -19,7 +19,7 @@ function learningFigure({ metric, unit, curves, rows }: LearningCurves): Markup 
   return figure(`Learning curve: ${metric}`, plot(x, { name: metric }, series), rows);
 }
 
-function importanceFigure({ features }: ModelDescription): Markup | undefined {
+function importanceFigure({ features }: ModelInspection): Markup | undefined {
   const total = features.reduce((sum, { totalGain }) => sum + totalGain, 0);
   if (!(total > 0)) return undefined;
   const shown = features.filter(({ splits }) => splits > 0).slice(0, MOST_FEATURES);
@@ -68,7 +68,7 @@ export function modelSection(
   return section(
     "What it learned",
     learning.map(learningFigure),
-    importanceFigure(describeModel(file)),
+    importanceFigure(inspectModel(file)),
     firstTree && treeFigure(file, firstTree),
   );
 }

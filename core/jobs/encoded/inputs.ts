@@ -1,7 +1,7 @@
 import { InputError, quote } from "../../errors.js";
 import { ColumnIndex } from "../../table/columns.js";
 import { allColumns } from "../../table/dialect.js";
-import type { TrainJob } from "../options.js";
+import type { TrainJob } from "../options/train.js";
 import type { Inputs } from "../scan/inputs.js";
 import type { Store } from "../store.js";
 import { binOptionsSchema, MANIFEST, type Manifest, readManifest } from "./manifest.js";

@@ -1,8 +1,8 @@
 import { featureOf } from "../../bins/column-bins.js";
 import { InputError } from "../../errors.js";
 import type { Call, Cursor, Position } from "../cursor.js";
-import type { DataResult } from "../data/result.js";
 import { toJson } from "../envelope.js";
+import type { PrepareResult } from "../prepare/result.js";
 import { readAhead } from "../read-ahead.js";
 import { addSkipped, noSkippedRows, requireGoodRows, type SkippedRows, skippedWarnings } from "../scan/bad-rows.js";
 import { type Layout, readLayout } from "../scan/layout.js";
@@ -112,11 +112,11 @@ async function commit(
   await removeStalePartitions(place.store, output, written);
 
   const notes = [...manifest.warnings, ...skippedWarnings(skipped, "row")];
-  const result: DataResult = {
+  const result: PrepareResult = {
     command: "encode",
     rows,
     outputs: [{ output, rows: plan.dictionariesOnly ? 0 : rows }],
-    files: written,
+    written,
     features: bins.features.length,
     ...tableReport(plan, layout, skipped, notes),
   };

@@ -4,7 +4,7 @@ import { InputError } from "../../errors.js";
 import { MOST_CLASSES } from "../../model/format.js";
 import { type Dialect, FORMATS } from "../../table/dialect.js";
 import { keyOf, toText } from "../envelope.js";
-import { learningShape } from "../learning-options.js";
+import { learningShape } from "../options/learning.js";
 import { type Store, within } from "../store.js";
 import type { Workplace } from "../workplace.js";
 

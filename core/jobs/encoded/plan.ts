@@ -1,11 +1,13 @@
 import { InputError } from "../../errors.js";
 import type { Engine } from "../capacity.js";
 import type { Cursor } from "../cursor.js";
-import type { DataJob } from "../data/options.js";
 import { keyOf, toJson } from "../envelope.js";
-import { parseOptions, trainSchema } from "../options.js";
+import { parseOptions } from "../options/parse.js";
+import type { PrepareJob } from "../options/prepare.js";
+import { trainSchema } from "../options/train.js";
+import { refuseOverwriting } from "../overwriting.js";
 import { type Store, within } from "../store.js";
-import { refuseOverwriting, startJob } from "../table-job.js";
+import { startJob } from "../table-job.js";
 import { draftPlan, type TrainPlan } from "../train/plan.js";
 import { withEncoding } from "./inputs.js";
 import { MANIFEST, type Manifest, manifestAddress, readManifest } from "./manifest.js";
@@ -31,7 +33,7 @@ async function readApplied(store: Store, given: string, output: string): Promise
 export async function planEncoding(
   store: Store,
   engine: Engine,
-  job: DataJob<"encode">,
+  job: PrepareJob<"encode">,
   from: Cursor,
 ): Promise<Cursor> {
   const { dictionaries, dictionariesOnly, ...given } = job;

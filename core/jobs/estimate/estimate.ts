@@ -29,8 +29,13 @@ export interface Estimate extends Usage {
   readonly parallel: "data" | "feature";
   readonly reducers: number;
   readonly reason: string;
-  readonly notes: readonly string[];
-  readonly assumptions: { readonly pace: typeof PACE; readonly prices: Usage; readonly laneMemoryMiB: number };
+  readonly warnings: readonly string[];
+  /** The names in `pace` may change with any version. */
+  readonly assumptions: {
+    readonly pace: Readonly<Record<string, number>>;
+    readonly prices: Usage;
+    readonly laneMemory: number;
+  };
 }
 
 function preparation(plan: TrainPlan, sketch: Sketch, { data, validation, lanes, width }: Workload): Stage[] {
@@ -76,7 +81,7 @@ function preparation(plan: TrainPlan, sketch: Sketch, { data, validation, lanes,
   ].map((each) => (each.lanes === 0 ? { ...each, laneSeconds: 0 } : each));
 }
 
-function predict(plan: TrainPlan, sketch: Sketch, lane: LaneSize): Omit<Estimate, "notes"> & { children: number } {
+function predict(plan: TrainPlan, sketch: Sketch, lane: LaneSize): Omit<Estimate, "warnings"> & { children: number } {
   const load = workloadOf(plan, sketch, lane.diskMiB * MIB);
   const growth = plan.learning.algorithm === "boosting" ? boostingGrowth : forestGrowth;
   const { growing, evaluating, fanOutsPerChild } = growth(plan, sketch, load);
@@ -120,17 +125,17 @@ function predict(plan: TrainPlan, sketch: Sketch, lane: LaneSize): Omit<Estimate
     parallel: load.way.parallel,
     reducers: load.way.parallel === "data" ? load.way.parts : 1,
     reason: load.way.reason,
-    assumptions: { pace: PACE, prices: PRICES, laneMemoryMiB: lane.memoryMiB },
+    assumptions: { pace: PACE, prices: PRICES, laneMemory: lane.memoryMiB },
     children,
   };
 }
 
 export function estimateTraining(plan: TrainPlan, sketch: Sketch, lane: LaneSize): Estimate {
   const { children, ...estimate } = predict(plan, sketch, lane);
-  const notes: string[] = [];
+  const warnings: string[] = [];
   if (children > MOST_CHILDREN) {
     const starts = count(Math.ceil(children / MOST_CHILDREN), "start");
-    notes.push(
+    warnings.push(
       `The job is too long for one execution's history. It will stop and need ${starts} in all, each resuming the last.`,
     );
   }
@@ -140,10 +145,10 @@ export function estimateTraining(plan: TrainPlan, sketch: Sketch, lane: LaneSize
   if (plan.partitions !== 1 && fitsOneThread) {
     const alone = predict({ ...plan, partitions: 1, capacity: { ...capacity, lanes: 1, threads: 1 } }, sketch, lane);
     if (alone.seconds < estimate.seconds) {
-      notes.push(
+      warnings.push(
         `With \`partitions\` 1, a single function would train it in an estimated ${Math.ceil(alone.seconds)} s.`,
       );
     }
   }
-  return { ...estimate, notes };
+  return { ...estimate, warnings };
 }

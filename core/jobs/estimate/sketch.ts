@@ -11,9 +11,9 @@ import type { Manifest } from "../encoded/manifest.js";
 import { codePageFor, openText } from "../scan/index-step.js";
 import { workingColumns } from "../scan/partitioning.js";
 import { isParquet, needsUnpacking, openSource, unpacked } from "../scan/source.js";
+import { encodedBins } from "../train/learning-settings.js";
 import type { Draft, TrainPlan } from "../train/plan.js";
 import { rolesIn, withLabel } from "../train/roles.js";
-import { encodedBins } from "../train/settle-options.js";
 import type { Workplace } from "../workplace.js";
 
 /** A table's size and kind, as far as the start of its largest file tells. */

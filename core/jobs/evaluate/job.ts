@@ -102,7 +102,7 @@ async function publish(
     label: plan.label,
     score: plan.score,
     modelHash: plan.model?.hash,
-    weightColumn: plan.weight,
+    weight: plan.weight,
     output: output || undefined,
     seconds: (Date.now() - cursor.startedAt) / 1000,
     stages: bookStage(cursor, "Predict", usage),

@@ -1,5 +1,6 @@
 import type { Evaluation } from "../../evaluate/evaluation.js";
 import { tableWriter } from "../../table/table-writer.js";
+import { toReadableJson } from "../envelope.js";
 import { REPORT } from "../model-folder.js";
 import { allDone } from "../read-ahead.js";
 import { type Store, within } from "../store.js";
@@ -58,5 +59,5 @@ export async function writeEvaluation(
     }),
   );
   await store.write(within(folder, REPORT), report);
-  await store.write(within(folder, "evaluation.json"), Buffer.from(`${JSON.stringify(result, null, 2)}\n`));
+  await store.write(within(folder, "evaluation.json"), toReadableJson(result));
 }

@@ -5,9 +5,11 @@ import type { Engine } from "../capacity.js";
 import type { Cursor } from "../cursor.js";
 import { sha256 } from "../envelope.js";
 import { REPORT } from "../model-folder.js";
-import { readingOptions } from "../options.js";
+import type { EvaluateJob } from "../options/evaluate.js";
+import { readingOptions } from "../options/reading.js";
+import { refuseOverwriting } from "../overwriting.js";
 import { readReadingFile } from "../reading-file.js";
-import { folderColumns, listInputs } from "../scan/inputs.js";
+import { listInputs, withAllFolders } from "../scan/inputs.js";
 import { distinctHeaders, type Layout } from "../scan/layout.js";
 import { resolveReading } from "../scan/reading-options.js";
 import type { ScanPlan } from "../scan/scan-plan.js";
@@ -15,8 +17,7 @@ import { expectations } from "../score/plan.js";
 import { modelCopyAddress } from "../score/scoring-queue.js";
 import { type Store, within } from "../store.js";
 import { besideModel, StoredModel } from "../stored-model.js";
-import { refuseOverwriting, scanOf, startJob } from "../table-job.js";
-import type { EvaluateJob } from "./options.js";
+import { scanOf, startJob } from "../table-job.js";
 
 export const EVALUATION_FILES = [
   "roc.csv",
@@ -68,10 +69,9 @@ export async function planEvaluation(store: Store, engine: Engine, job: Evaluate
   );
   const hash = stored ? sha256(stored.text) : "";
   const trained = stored && (await readReadingFile(store, stored.address, hash));
-  const files = inputs.files.map((file) => ({ ...file, folders: folderColumns(file.address) }));
   const plan: EvaluatePlan = {
     kind: "evaluate",
-    ...scanOf(engine, job, { ...inputs, files }),
+    ...scanOf(engine, job, withAllFolders(inputs)),
     reading: { ...reading, missing: reading.missing ?? stored?.file.missing },
     ...(stored
       ? expectations(stored.file, trained, reading.columnNames)

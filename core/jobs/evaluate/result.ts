@@ -10,7 +10,7 @@ export interface EvaluateResult extends Figures, TableReport {
   /** The column of scores, or the SHA-256 of the `model.json` that gave them. */
   readonly score?: string;
   readonly modelHash?: string;
-  readonly weightColumn?: string;
+  readonly weight?: string;
   readonly output?: string;
   readonly seconds: number;
   readonly stages: Stages;

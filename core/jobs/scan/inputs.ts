@@ -25,7 +25,7 @@ export function isDataName(name: string): boolean {
 }
 
 /** Hive escapes a folder's value as in a URL, and has a word for null. */
-export function folderColumns(path: string): InputFile["folders"] {
+function folderColumns(path: string): InputFile["folders"] {
   const decoded = (text: string): string =>
     text.replace(/(%[0-9a-f]{2})+/gi, (escaped) => Buffer.from(escaped.replaceAll("%", ""), "hex").toString());
   const pairs = path
@@ -36,6 +36,11 @@ export function folderColumns(path: string): InputFile["folders"] {
       return name ? [[decoded(name).trim(), cell === "__HIVE_DEFAULT_PARTITION__" ? "" : decoded(cell)] as const] : [];
     });
   return pairs.length > 0 ? [...new Map(pairs)] : undefined;
+}
+
+/** For a job that reads only the columns that it names: the folders above the given one are columns too. */
+export function withAllFolders(inputs: Inputs): Inputs {
+  return { ...inputs, files: inputs.files.map((file) => ({ ...file, folders: folderColumns(file.address) })) };
 }
 
 /** What is under a folder or, if there is no such folder, what a glob matches. A glob that matches a folder takes its files. */

@@ -4,7 +4,7 @@ import { findEncoding } from "../../table/encoding.js";
 import { type HeaderFile, parseHeaderFile } from "../../table/header-file.js";
 import { MIB } from "../capacity.js";
 import { toText } from "../envelope.js";
-import type { GivenReading } from "../options.js";
+import type { GivenReading } from "../options/reading.js";
 import type { Store } from "../store.js";
 
 const DELIMITER_NAMES: Record<string, string> = {

@@ -3,7 +3,7 @@ import type { Dialect, ReadingOptions } from "../../table/dialect.js";
 import type { Expectation } from "../../table/find-dialect.js";
 import { busyLanes, type Capacity, MIB, readBudget } from "../capacity.js";
 import type { Cursor } from "../cursor.js";
-import type { ExecutionOptions } from "../options.js";
+import type { ExecutionOptions } from "../options/execution.js";
 import { patienceFor, readingSeconds } from "../pace.js";
 import { within } from "../store.js";
 import type { Workplace } from "../workplace.js";

@@ -1,11 +1,11 @@
 import { InputError } from "../../errors.js";
 import { formatOfName } from "../../table/output-table.js";
 import type { Cursor } from "../cursor.js";
-import { fromJson, toText } from "../envelope.js";
-import { parseOptions } from "../options.js";
+import { fromJson, toReadableJson, toText } from "../envelope.js";
+import { parseOptions } from "../options/parse.js";
+import { type ScoreJob, scoreSchema } from "../options/score.js";
 import { isDataName } from "../scan/inputs.js";
 import { type Entry, readIfPresent, type Store, within } from "../store.js";
-import { type ScoreJob, scoreSchema } from "./score-options.js";
 
 /** Folders of the data bucket, each ending in a slash. */
 export interface ScoringPrefixes {
@@ -21,7 +21,7 @@ export interface Arrival {
   readonly etag?: string;
 }
 
-export const errorAddress = (output: string): string => `${output}.error.json`;
+const errorAddress = (output: string): string => `${output}.error.json`;
 
 function formDecoded(key: string): string {
   try {
@@ -91,10 +91,10 @@ export async function settleArrival(store: Store, cursor: Cursor, arrival: Entry
   const wasCurrent = (await versionNow()) === arrival.version;
   if (wasCurrent && cursor.next === "Done") await store.remove(address);
   else if (wasCurrent) {
-    const report = `${JSON.stringify({ file: arrival.address, version: arrival.version, error: cursor.problem }, null, 2)}\n`;
-    await store.write(address, Buffer.from(report));
+    const report = toReadableJson({ file: arrival.address, version: arrival.version, error: cursor.problem });
+    await store.write(address, report);
     const replaced = (await versionNow()) !== arrival.version;
-    if (replaced && toText((await readIfPresent(store, address)) ?? new Uint8Array()) === report)
+    if (replaced && toText((await readIfPresent(store, address)) ?? new Uint8Array()) === toText(report))
       await store.remove(address);
   }
   const current = await versionNow();

@@ -1,21 +1,23 @@
 import { InputError } from "../../errors.js";
 import type { ModelFile } from "../../model/format.js";
-import { positiveOf, type ScoringOptions } from "../../model/scorer.js";
+import { type ModelScoreOptions, positiveOf } from "../../model/scorer.js";
 import { ColumnIndex } from "../../table/columns.js";
 import { formatOfName, type OutputTable } from "../../table/output-table.js";
-import { type Engine, MIB } from "../capacity.js";
+import type { Engine } from "../capacity.js";
 import type { Cursor } from "../cursor.js";
-import { sha256, toText } from "../envelope.js";
-import { readingOptions } from "../options.js";
+import { sha256 } from "../envelope.js";
+import { readingOptions } from "../options/reading.js";
+import type { ScoreJob } from "../options/score.js";
+import { refuseOverwriting } from "../overwriting.js";
 import { type ReadingFile, readReadingFile } from "../reading-file.js";
-import { folderColumns, type Inputs, isDataName, listInputs } from "../scan/inputs.js";
+import { listInputs, withAllFolders } from "../scan/inputs.js";
 import { distinctHeaders, type Layout } from "../scan/layout.js";
 import { resolveReading } from "../scan/reading-options.js";
 import type { ScanPlan } from "../scan/scan-plan.js";
 import { type Store, within } from "../store.js";
 import { StoredModel } from "../stored-model.js";
-import { refuseOverwriting, scanOf, startJob } from "../table-job.js";
-import type { ScoreJob } from "./score-options.js";
+import { scanOf, startJob } from "../table-job.js";
+import { refuseReplacingData } from "./earlier-scores.js";
 import { scoreHeader } from "./score-table.js";
 import { modelCopyAddress } from "./scoring-queue.js";
 
@@ -24,7 +26,7 @@ export interface ScorePlan extends ScanPlan {
   readonly data: string;
   readonly keep: readonly string[];
   readonly scores: OutputTable;
-  readonly scoring: ScoringOptions;
+  readonly scoring: ModelScoreOptions;
   readonly model: { readonly address: string; readonly hash: string };
 }
 
@@ -33,14 +35,9 @@ export function scoresFile({ output, outputFormat = "csv" }: ScoreJob): string {
   return /\/$|^s3:\/\/[^/]+$/.test(output) ? within(output, `scores.${outputFormat}`) : output;
 }
 
-/** Earlier scores among the data may be replaced, and a table may not. */
-export async function refuseReplacingData(store: Store, { root }: Inputs, output: string): Promise<void> {
-  const entry = output.startsWith(root) && isDataName(output.slice(root.length)) && (await store.stat(output));
-  if (!entry || entry.size === 0) return;
-  // Parquet names its columns at the end.
-  const ends = [0, Math.max(0, entry.size - MIB)].map((start) => ({ start, end: Math.min(entry.size, start + MIB) }));
-  for (const range of ends) if (toText(await store.read(output, range)).includes("prediction")) return;
-  throw new InputError(`The output would overwrite ${output}, which is among the data and holds no scores.`);
+export function scoresTable(model: ModelFile, job: ScoreJob): OutputTable {
+  const { outputFormat: format = formatOfName(scoresFile(job)), keep, escapeFormulas } = job;
+  return { format, columns: scoreHeader(model, keep, job), escapeFormulas };
 }
 
 /** What the training data says about files that do not say it themselves. */
@@ -68,30 +65,25 @@ export function expectations(
 }
 
 export async function planScoring(store: Store, engine: Engine, options: ScoreJob, from: Cursor): Promise<Cursor> {
-  const { data, keep, escapeFormulas, threshold, positive, margins, leaves, contributions } = options;
+  const { data, keep, threshold, positive, margins, leaves, contributions } = options;
   const { address, text, file: model, partAddresses } = await StoredModel.open(store, options.model);
   const modelHash = sha256(text);
   const output = scoresFile(options);
   const inputs = await listInputs(store, data, "data", output);
   await refuseOverwriting(store, [address, ...partAddresses, ...inputs.files.map((file) => file.address)], [output]);
-  if (inputs.files[0].address !== data) await refuseReplacingData(store, inputs, output);
+  const scores = scoresTable(model, options);
+  if (inputs.files[0].address !== data) await refuseReplacingData(store, inputs, output, scores);
   const scoring = { threshold, positive, margins, leaves, contributions };
   positiveOf(model, scoring);
-  // Only the model's columns are read, so folders above the named one can do no harm.
-  const files = inputs.files.map((file) => ({ ...file, folders: folderColumns(file.address) }));
   const { reading } = await resolveReading(store, readingOptions(options));
   const plan: ScorePlan = {
     kind: "score",
-    ...scanOf(engine, options, { ...inputs, files }),
+    ...scanOf(engine, options, withAllFolders(inputs)),
     reading: { ...reading, missing: reading.missing ?? model.missing },
     ...expectations(model, await readReadingFile(store, address, modelHash), reading.columnNames),
     data,
     keep,
-    scores: {
-      format: options.outputFormat ?? formatOfName(output),
-      columns: scoreHeader(model, keep, scoring),
-      escapeFormulas,
-    },
+    scores,
     scoring,
     model: { address, hash: modelHash },
   };

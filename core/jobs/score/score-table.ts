@@ -1,13 +1,13 @@
 import { count, InputError, quote } from "../../errors.js";
 import { type ModelFile, treeCount } from "../../model/format.js";
-import type { ScoreColumns, ScoringOptions } from "../../model/scorer.js";
+import type { ModelScoreOptions, ScoreColumns } from "../../model/scorer.js";
 import type { Cells, OutputColumn } from "../../table/output-table.js";
 
 // The columns of a file of scores: their names, and their cells in the same order.
 
 const MOST_COLUMNS = 100_000;
 
-export function scoreHeader(model: ModelFile, keep: readonly string[], options: ScoringOptions): OutputColumn[] {
+export function scoreHeader(model: ModelFile, keep: readonly string[], options: ModelScoreOptions): OutputColumn[] {
   const { classes, baseMargins, features } = model;
   const outputs = baseMargins.length > 1 && classes ? classes.map((name) => `_${name}`) : [""];
   const [leaves, explained] = [options.leaves ? treeCount(model) : 0, options.contributions ? outputs : []];

@@ -1,5 +1,5 @@
 import { cellBytes, type FeatureCells, sliceCells } from "../../model/block.js";
-import type { ScoreColumns, ScoringOptions } from "../../model/scorer.js";
+import type { ModelScoreOptions, ScoreColumns } from "../../model/scorer.js";
 import { type Capacity, MIB } from "../capacity.js";
 import { fromJson } from "../envelope.js";
 import { within } from "../store.js";
@@ -31,7 +31,7 @@ export class ScoringQueue<Note> {
   private constructor(
     private readonly model: StoredModel,
     readonly reader: BatchReader,
-    private readonly options: ScoringOptions,
+    private readonly options: ModelScoreOptions,
     private readonly room: number,
   ) {}
 
@@ -41,7 +41,7 @@ export class ScoringQueue<Note> {
     job: string,
     { address, hash }: { readonly address: string; readonly hash: string },
     { memory, threads }: Capacity,
-    options: ScoringOptions = {},
+    options: ModelScoreOptions = {},
   ): Promise<ScoringQueue<Note>> {
     const { model, reader } = await place.remember(`${address}@${hash}`, async () => {
       const stored = new StoredModel(place.store, fromJson(await place.store.read(modelCopyAddress(job))), address);

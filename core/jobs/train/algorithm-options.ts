@@ -1,40 +1,8 @@
+import { isDeepStrictEqual } from "node:util";
 import { InputError } from "../../errors.js";
-import { type Algorithm, isImpurity, type ModelFile } from "../../model/format.js";
-import type { LearningOptions } from "../options.js";
-
-const DEFAULTS = {
-  boosting: {
-    trees: 100,
-    learningRate: 0.1,
-    l2: 1,
-    minLeafRows: 20,
-    categorySmoothing: 10,
-    categoryPenalty: 0.7,
-    replacement: false,
-  },
-  forest: {
-    trees: 100,
-    learningRate: 1,
-    l2: 0,
-    minLeafRows: 1,
-    categorySmoothing: 10,
-    categoryPenalty: 0.7,
-    replacement: true,
-  },
-  tree: {
-    trees: 1,
-    learningRate: 1,
-    l2: 0,
-    minLeafRows: 1,
-    categorySmoothing: 0,
-    categoryPenalty: 0,
-    replacement: false,
-  },
-} satisfies Record<Algorithm, Partial<LearningOptions>>;
-
-export type AlgorithmDefaults = Record<Exclude<keyof typeof DEFAULTS.tree, "replacement">, number> & {
-  replacement: boolean;
-};
+import { isImpurity, type ModelFile } from "../../model/format.js";
+import { type AlgorithmDefaults, DEFAULTS, PLATEAU } from "../options/defaults.js";
+import type { LearningOptions } from "../options/learning.js";
 
 /** The options that only boosting has, each with the value at which it does nothing. */
 export const BOOSTING_ONLY = {
@@ -48,9 +16,7 @@ export const BOOSTING_ONLY = {
   monitor: "loss",
   earlyStopping: undefined,
   plateauPatience: undefined,
-  plateauThreshold: 0.0001,
-  plateauFactor: 0.1,
-  plateauDecays: 3,
+  ...PLATEAU,
   keepBest: false,
 } satisfies Partial<LearningOptions>;
 
@@ -69,8 +35,7 @@ function misfit(options: LearningOptions, initial: ModelFile | undefined): strin
     return "Option trees must be 1 for a single tree. Choose the algorithm forest or boosting.";
   for (const [name, idle] of Object.entries(BOOSTING_ONLY)) {
     const value = options[name as keyof typeof BOOSTING_ONLY] ?? idle;
-    if (JSON.stringify(value) !== JSON.stringify(idle))
-      return `Option ${name} is for boosting, and the algorithm is ${algorithm}.`;
+    if (!isDeepStrictEqual(value, idle)) return `Option ${name} is for boosting, and the algorithm is ${algorithm}.`;
   }
   return undefined;
 }

@@ -6,8 +6,8 @@ import type { Kernels } from "../../kernels/kernels.js";
 import { WIDE_TABLE } from "./bin-sample.js";
 import type { ColumnProfile } from "./column-profile.js";
 import { typeOf } from "./column-types.js";
+import { encodedBins } from "./learning-settings.js";
 import type { TrainPlan } from "./plan.js";
-import { encodedBins } from "./settle-options.js";
 
 export interface ProfiledColumn {
   readonly profile: ColumnProfile;

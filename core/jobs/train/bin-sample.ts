@@ -1,8 +1,8 @@
 import type { Layout } from "../scan/layout.js";
 import type { ColumnProfile } from "./column-profile.js";
 import type { Recount } from "./column-types.js";
+import { encodedBins } from "./learning-settings.js";
 import type { TrainPlan } from "./plan.js";
-import { encodedBins } from "./settle-options.js";
 
 /** The features beyond which even the smallest sample would fill its 128 MiB, were it not for their zeros. */
 export const WIDE_TABLE = 2048;

@@ -12,10 +12,10 @@ import { chooseStorage } from "./bin-column.js";
 import { dictionaryUnits } from "./dictionary-step.js";
 import { type Findings, findBins } from "./find-bins.js";
 import { joinSchemas, readInitialModel } from "./initial-model.js";
+import { minCategoryRowsOf } from "./learning-settings.js";
 import type { TrainPlan } from "./plan.js";
 import { poseProblem } from "./pose-problem.js";
 import { rolesOf } from "./roles.js";
-import { minCategoryRowsOf } from "./settle-options.js";
 import { type ColumnSummary, writeStudy } from "./study.js";
 
 function featuresOf(plan: TrainPlan, { columns, rows, countedRows }: Findings): BinnedFeature[] {

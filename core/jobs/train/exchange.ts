@@ -49,7 +49,7 @@ export const SHIFT_BYTES = 8192 * MIB;
 export const CHECKPOINT_ROUNDS = 10;
 
 /** How many feature shards a pass goes to. With none, it goes to the row partitions or to a forest's own units. */
-export function shardCount({ problem: { division } }: JobView, pass: AnyPass): number {
+function shardCount({ problem: { division } }: JobView, pass: AnyPass): number {
   const isForShards = "task" in pass ? pass.task === "histograms" : pass.requests.length > 0;
   return division.parallel === "feature" && isForShards ? division.ranges.length : 0;
 }

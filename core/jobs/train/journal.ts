@@ -1,3 +1,4 @@
+import { InputError } from "../../errors.js";
 import type { AnyRound } from "../../learn/trainer.js";
 import { fromJson, toJson } from "../envelope.js";
 import { readAhead } from "../read-ahead.js";
@@ -24,6 +25,17 @@ export async function appendRounds(
     await store.write(within(journal, `v1-${first}-${first + rounds.length}.json`), toJson(rounds), IMMUTABLE);
 }
 
+/** The addresses in a journal's folder. One that a later version wrote is neither misread nor replaced. */
+export async function listJournal(store: Store, folder: string): Promise<string[]> {
+  const addresses = (await store.list(folder)).map(({ address }) => address);
+  const versionOf = (address: string): number => Number(/\/v(\d+)-[^/]*$/.exec(address)?.[1]);
+  const later = addresses.map(versionOf).find((version) => version > 1);
+  if (later === undefined) return addresses;
+  throw new InputError(
+    `The checkpoint ${folder} has format version ${later}, and this Fanwood reads up to 1. Upgrade it, or remove that folder to start afresh.`,
+  );
+}
+
 /** One listing of a job's finished rounds. */
 export class Journal {
   private constructor(
@@ -37,7 +49,7 @@ export class Journal {
     store: Store,
     { journal: folder, learning }: { journal: string; learning: { algorithm: string } },
   ): Promise<Journal> {
-    const addresses = new Set((await store.list(folder)).map(({ address }) => address));
+    const addresses = new Set(await listJournal(store, folder));
     let trees = 0;
     while (addresses.has(treeAddress(folder, trees))) trees++;
     const stretches = [...addresses].flatMap((address) => {

@@ -7,22 +7,16 @@ import { openEncoded, withEncoding } from "../encoded/inputs.js";
 import { binsKey, type Manifest, manifestAddress } from "../encoded/manifest.js";
 import { keyOf, sha256, toJson, toText } from "../envelope.js";
 import { readModelText } from "../model-folder.js";
-import {
-  type BatchingOptions,
-  batchingOptions,
-  type ColumnOptions,
-  columnOptions,
-  type DivisionOptions,
-  divisionOptions,
-  learningOptions,
-  readingOptions,
-  type TrainJob,
-} from "../options.js";
+import { type BatchingOptions, batchingOptions, type DivisionOptions, divisionOptions } from "../options/execution.js";
+import { learningOptions } from "../options/learning.js";
+import { readingOptions } from "../options/reading.js";
+import { type ColumnOptions, columnOptions, type TrainJob } from "../options/train.js";
 import { type DataSet, listInputs } from "../scan/inputs.js";
 import { readColumnWeights, resolveReading } from "../scan/reading-options.js";
 import { planAddress, planScan, type ScanPlan, startIndex } from "../scan/scan-plan.js";
 import { readIfPresent, type Store, within } from "../store.js";
 import { initialModelAddress } from "./initial-model.js";
+import { listJournal } from "./journal.js";
 import { type SettledOptions, settleOptions } from "./settle-options.js";
 
 export interface TrainPlan extends ScanPlan {
@@ -112,7 +106,10 @@ export async function draftPlan(store: Store, engine: Engine, job: TrainJob): Pr
     initialHash: initialText && sha256(initialText.text),
   };
   const known = initial ?? manifests.data;
-  const journal = within(engine.work, "trees", keyOf(scan.files, shaping));
+  // An upload's address is a hash of its content. Under a KMS key, its ETag changes each time that it is sent.
+  const isUpload = (address: string): boolean => address.startsWith(within(engine.work, "uploads", ""));
+  const identities = scan.files.map((file) => (isUpload(file.address) ? { ...file, version: "" } : file));
+  const journal = within(engine.work, "trees", keyOf(identities, shaping));
   return {
     plan: {
       kind: "train",
@@ -148,7 +145,7 @@ export async function startTraining(
   const pointer = unfinishedAddress(engine.work, output);
   const stored = await readIfPresent(store, pointer);
   const earlier = stored ? toText(stored) : plan.journal;
-  const hasRounds = async (folder: string): Promise<boolean> => (await store.list(folder)).length > 0;
+  const hasRounds = async (folder: string): Promise<boolean> => (await listJournal(store, folder)).length > 0;
   const changed = earlier !== plan.journal && (await hasRounds(earlier)) && !(await hasRounds(plan.journal));
   if (initial) await store.write(initialModelAddress(job), toJson(initial));
   for (const [set, manifest] of Object.entries(manifests))

@@ -15,8 +15,9 @@ import type { Layout } from "../scan/layout.js";
 import { checkPartitionSize } from "../scan/partitioning.js";
 import { divideFeatures } from "./feature-ranges.js";
 import { batchingFor, growingBytes, shapeOf } from "./forest/batching.js";
+import { metricsFor, objectiveFor, parameterOf, settingsFor } from "./learning-settings.js";
 import type { TrainPlan } from "./plan.js";
-import { metricsFor, objectiveFor, parameterOf, type SettledOptions, settingsFor } from "./settle-options.js";
+import type { SettledOptions } from "./settle-options.js";
 
 /** What ChooseBins has learned from the rows. */
 export interface Findings {

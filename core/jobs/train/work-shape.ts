@@ -2,8 +2,8 @@ import { BYTES_PER_ENTRY } from "../../bins/sparse-columns.js";
 import { CELL_BYTES } from "../../learn/histogram-layout.js";
 import { chooseWay, depthOf, type WorkShape } from "./division.js";
 import { batchingFor } from "./forest/batching.js";
+import { nodeFeaturesFor } from "./learning-settings.js";
 import type { TrainPlan } from "./plan.js";
-import { nodeFeaturesFor } from "./settle-options.js";
 
 /** A table once it is binned. Bins are those of all features together. */
 export interface TableShape {

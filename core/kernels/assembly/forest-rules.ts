@@ -28,7 +28,7 @@ export let needsError: bool = false;
 export let sparseBlock: usize = 0;
 export let rowBytes: u32 = 0;
 /** A node of fewer rows reads the row-major copy. */
-export let scatteredBelow: u32 = 0;
+let scatteredBelow: u32 = 0;
 
 export let featureTable: usize = 0;
 export let featureOrder: usize = 0;

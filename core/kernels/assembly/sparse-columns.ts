@@ -22,7 +22,7 @@ export function codesIn(block: usize): usize {
 }
 
 /** How many of some ascending u32 are below `value`, found without a branch on them. */
-export function countBelow(values: usize, count: u32, value: u32): u32 {
+function countBelow(values: usize, count: u32, value: u32): u32 {
   if (count === 0) return 0;
   let low: u32 = 0;
   for (; count > 1; count -= count >> 1)

@@ -1,6 +1,8 @@
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { readWholeLines } from "../../../core/jobs/scan/whole-lines.js";
+import { score } from "../../../index.js";
 import { fit, PLAIN, scoreText } from "../../harness/local.js";
 import { scratch } from "../../harness/scratch.js";
 import { D } from "../../harness/tables.js";
@@ -59,3 +61,18 @@ test("a column that mixes words and numbers is counted again as categories, with
   expect(json.features[0].categories).toEqual(["1", "A", "B", "C"]);
   expect(result.warnings).toEqual([expect.stringMatching(/"x" holds 2 numbers and 3 words, such as "A" \(.*line 4\)/)]);
 });
+
+test.each(["csv", "jsonl", "parquet"])(
+  "scores among the data replace earlier scores in %s, and no other table",
+  async (format) => {
+    const table = 'x,prediction\n1,"a prediction"\n';
+    const [{ output: model }, data] = [await fit(D, PLAIN), scratch({ "a.csv": table, "b.csv": table })];
+    const job = { data, model, output: join(data, `scores.${format}`) };
+    expect([(await score(job)).rows, (await score(job)).rows]).toEqual([2, 2]);
+    await expect(score({ ...job, keep: ["x"] })).rejects.toThrow(/would overwrite .*scores\./);
+    await expect(score({ ...job, output: join(data, "a.csv"), outputFormat: format })).rejects.toThrow(
+      /would overwrite .*a\.csv/,
+    );
+    expect(readFileSync(join(data, "a.csv"), "utf8")).toBe(table);
+  },
+);

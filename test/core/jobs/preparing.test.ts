@@ -18,10 +18,12 @@ async function copy(command, table, options) {
 
 test("donut's x spans the published range, and saved parameters scale other rows alike", async (context) => {
   const { result, text } = await copy("scale", publicData(context, "donut/donut.csv"), { columns: ["x", "y"] });
-  expect(readFileSync(result.parameters, "utf8")).toMatch(/^feature,min,max\nx,0.0738831346388906,0.990028728265315\n/);
+  expect(readFileSync(result.parametersOutput, "utf8")).toMatch(
+    /^feature,min,max\nx,0.0738831346388906,0.990028728265315\n/,
+  );
   const xs = text.trim().split("\n").slice(1).map(Number.parseFloat);
   expect([Math.min(...xs), Math.max(...xs)]).toEqual([0, 1]);
-  const applied = await copy("scale", "id,x,y\n007,0.990028728265315,\n", { parameters: result.parameters });
+  const applied = await copy("scale", "id,x,y\n007,0.990028728265315,\n", { parameters: result.parametersOutput });
   expect(applied.text).toBe("id,x,y\n007,1,\n");
 });
 
@@ -58,7 +60,7 @@ test("a label on a step's threshold takes the upper weight, and the header file 
   const options = { steps: join(files, "steps.txt"), headerFile: join(files, "header.txt"), name: "out.txt" };
   const { text, result } = await copy("weight", "19.9\tford\n20.\tfiat\n", options);
   expect(text).toBe("19.9\tford\t0.5\n20.\tfiat\t1\n");
-  expect(readFileSync(result.headerFile, "utf8")).toBe("mpg\nmake$\nsample_weight\n");
+  expect(readFileSync(result.headerOutput, "utf8")).toBe("mpg\nmake$\nsample_weight\n");
 });
 
 test("a stratified split gives each class its share, and every row to one side", () => {

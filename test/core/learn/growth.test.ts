@@ -60,7 +60,7 @@ test("a 255-leaf tree takes on average at most its depth + 3 fan-outs", async ()
   const { s3, aws, train } = memoryCloud({ props: { lanes: 2 } });
   s3.put("s3://data/train/part.csv", csv(table(6000, 1)));
   const model = await train({ trees: 6, maxLeaves: 255, minLeafRows: 2, l2: 0 });
-  const { leaves, depth } = (await loadModel(scratchFile(model.model, "model.json"))).describe();
+  const { leaves, depth } = (await loadModel(scratchFile(model.model, "model.json"))).inspect();
   console.info(`255 leaves: ${aws.entered("BuildHistograms") / 6} fan-outs for a mean depth of ${depth.mean}`);
   expect(leaves.least).toBe(255);
   expect(aws.entered("BuildHistograms") / 6).toBeLessThanOrEqual(depth.mean + 3);
@@ -68,7 +68,7 @@ test("a 255-leaf tree takes on average at most its depth + 3 fan-outs", async ()
 
 test("level-wise growth under a limit on leaves fills the levels in turn", async () => {
   const { output } = await fit(csv(table(500, 1)), { ...PLAIN, growth: "level", maxLeaves: 10 });
-  expect((await loadModel(output)).describe()).toMatchObject({ leaves: { most: 10 }, depth: { most: 4 } });
+  expect((await loadModel(output)).inspect()).toMatchObject({ leaves: { most: 10 }, depth: { most: 4 } });
 });
 
 // The root's error is 20,404 and its gain 20,000. Its children have errors of 4 and 400, and gains as large.

@@ -178,7 +178,7 @@ test("a 40 x 40 identity matrix, a class a row, needs depth 39 and gets every ro
     multiclass: "diagonal",
     maxLeaves: 99,
   });
-  expect((await loadModel(model.output)).describe().depth.most).toBe(39);
+  expect((await loadModel(model.output)).inspect().depth.most).toBe(39);
   expect((await scoreText(model, csv(identity))).predictions).toEqual(order);
 });
 

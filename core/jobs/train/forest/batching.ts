@@ -3,7 +3,7 @@ import type { Batching } from "../../../learn/forest/forester.js";
 import { codeBytesPerRow } from "../../../learn/partition-learner.js";
 import { takesAllFeatures } from "../../../learn/problem.js";
 import { type Capacity, histogramBudget, MIB, residentBudget } from "../../capacity.js";
-import type { BatchingOptions, DivisionOptions } from "../../options.js";
+import type { BatchingOptions, DivisionOptions } from "../../options/execution.js";
 import { PACE } from "../../pace.js";
 import type { JobView } from "../job-view.js";
 
