@@ -21,7 +21,8 @@ function quadratureOf(size: number): Quadrature {
   if (known) return known;
   known = { points: new Float64Array(size), weights: new Float64Array(size) };
   for (let root = 0; root < size; root++) {
-    let [x, slope] = [Math.cos((Math.PI * (root + 0.75)) / (size + 0.5)), 1];
+    // The first guess is rounded, since engines differ in the last bit of a cosine.
+    let [x, slope] = [Math.fround(Math.cos((Math.PI * (root + 0.75)) / (size + 0.5))), 1];
     for (let step = 0; step < 8; step++) {
       let [value, lower] = [x, 1];
       for (let degree = 2; degree <= size; degree++)

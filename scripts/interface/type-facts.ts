@@ -30,8 +30,13 @@ class Flattener {
         (each) => !each.getDeclarations().some((node) => Node.isParameterDeclaration(node) && node.isOptional()),
       );
       this.facts.add(`${path} needs`, `${needed.length} of its arguments`);
-      for (const [at, parameter] of parameters.entries())
-        this.add(`${path}(${at})`, parameter.getTypeAtLocation(this.scope));
+      const isGeneric = signature.getTypeParameters().length > 0;
+      for (const [at, parameter] of parameters.entries()) {
+        const type = parameter.getTypeAtLocation(this.scope);
+        // Generic options are covered by the facts of their commands.
+        if (isGeneric && parameter.getName() === "options") this.facts.add(`${path}(${at})`, "the command's input");
+        else this.add(`${path}(${at})`, type.isTypeParameter() ? type.getConstraintOrThrow() : type);
+      }
       this.add(`${path}()`, signature.getReturnType());
     }
   }
@@ -39,6 +44,7 @@ class Flattener {
   /** Adds what is inside, and returns what kind of thing it is. */
   private open(path: string, type: Type, isRoot: boolean): string {
     if (type.isBooleanLiteral()) return "boolean";
+    if (type.isEnumLiteral()) return type.getBaseTypeOfLiteralType().getSymbolOrThrow().getName();
     if (type.isTemplateLiteral() || !(type.isObject() || type.isIntersection())) return type.getText(this.scope);
     if (type.isArray() || type.isReadonlyArray() || type.isTuple()) {
       for (const element of type.getTypeArguments()) this.add(`${path}[]`, element);
@@ -84,7 +90,6 @@ export function addTypeFacts(facts: Facts, entries: Readonly<Record<string, stri
   const names = new Map([...exported].map(([name, node]) => [node.getType().compilerType, name]));
   const flattener = new Flattener(facts, names, files[0][1]);
   for (const [name, node] of exported) {
-    // A generic type of options is covered by the facts of its commands.
     if (Node.isTypeAliasDeclaration(node) && node.getTypeParameters().length > 0) continue;
     flattener.add(name, node.getType(), true);
     if (!Node.isClassDeclaration(node)) continue;

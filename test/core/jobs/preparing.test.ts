@@ -124,13 +124,13 @@ test("dictionaries made alone can be applied, to validation data too, and damage
   const [dictionaries, encoded, held] = [scratch(), scratch(), scratch()];
   await prepare("encode", { data, label: "y", output: dictionaries, dictionariesOnly: true });
   await prepare("encode", { data, output: encoded, dictionaries });
-  const { files } = await prepare("encode", { data: validation, output: held, dictionaries });
+  const { written } = await prepare("encode", { data: validation, output: held, dictionaries });
   const [fromCodes, fromText] = [
     await fit(encoded, { trees: 3, validation: held }),
     await fit(data, { trees: 3, validation }),
   ];
   expect([fromCodes.text, fromCodes.result.history]).toEqual([fromText.text, fromText.result.history]);
   await expect(fit(encoded, { maxBins: 16 })).rejects.toThrow(/maxBins cannot be changed/);
-  writeFileSync(files[0], readFileSync(files[0]).fill(7, 100, 110));
+  writeFileSync(written[0], readFileSync(written[0]).fill(7, 100, 110));
   await expect(fit(encoded, { validation: held })).rejects.toThrow(/damaged/);
 });
