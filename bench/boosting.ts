@@ -2,7 +2,6 @@ import {
   type Contestant,
   interleave,
   type Job,
-  type Measurement,
   mean,
   measure,
   median,
@@ -15,7 +14,7 @@ import { denseTable, mixedTable, mnistTable, publicTables, regressionTable } fro
 const TIMES = ["whole", "growing"] as const;
 
 /** For each figure, the better peer's median over ours, so that above 1 we are ahead. */
-export type Lead = Record<"whole" | "growing" | "peakMiB" | "loss", number> & { readonly ours: readonly Measurement[] };
+export type Lead = Record<"whole" | "growing" | "peakMiB" | "loss", number>;
 
 /** `quantized` is shown, and is not among the peers that the lead is over. */
 export function compare(job: Job, repeats: number, peers: readonly Contestant[]): Lead {
@@ -24,14 +23,13 @@ export function compare(job: Job, repeats: number, peers: readonly Contestant[])
     repeats,
     contestants.map((contestant) => () => measure(contestant, job)),
   );
-  const medianOf = (at: number, figure: keyof Omit<Lead, "ours">): number => median(runs[at].map((run) => run[figure]));
-  const leadIn = (figure: keyof Omit<Lead, "ours">): number =>
+  const medianOf = (at: number, figure: keyof Lead): number => median(runs[at].map((run) => run[figure]));
+  const leadIn = (figure: keyof Lead): number =>
     Math.min(...peers.flatMap((peer, at) => (peer === "quantized" ? [] : medianOf(at + 1, figure)))) /
     medianOf(0, figure);
   const lead = { whole: leadIn("whole"), growing: leadIn("growing"), peakMiB: leadIn("peakMiB"), loss: leadIn("loss") };
-  const shape = job.algorithm ? "trees" : job.leaves ? `rounds of ${job.leaves} leaves` : "rounds of depth 6";
   printTable(
-    `${job.name}, ${job.trees} ${shape}, threads: ${job.threads}`,
+    `${titleOf(job)}, threads: ${job.threads}`,
     ["", "File to model, s", "Growing, s", "Peak MiB", "Test loss"],
     [
       ...contestants.map((name, at) => [
@@ -43,35 +41,52 @@ export function compare(job: Job, repeats: number, peers: readonly Contestant[])
       ["the better peer over us", ...Object.values(lead).map((ratio) => ratio.toFixed(3))],
     ],
   );
-  return { ...lead, ours: runs[0] };
+  return lead;
 }
 
-export function boosting({ quick, repeats }: Run): void {
+function largeJobs(quick: boolean): Omit<Job, "threads">[] {
   const share = quick ? 0.05 : 1;
   const dense = denseTable(share * 1_000_000);
-  const jobs = [
+  return [
     { ...dense, trees: quick ? 20 : 100 },
     { ...dense, trees: quick ? 5 : 15, leaves: 255 },
     { ...regressionTable(share * 400_000), trees: 20 },
     { ...mixedTable(share * 500_000), trees: 30 },
     { ...mnistTable(share * 60_000), trees: quick ? 1 : 5 },
   ];
-  const leads = (quick ? [2] : [1, 2]).map((threads) =>
+}
+
+function titleOf({ name, trees, algorithm, leaves }: Omit<Job, "threads">): string {
+  return `${name}, ${trees} ${algorithm ? "trees" : leaves ? `rounds of ${leaves} leaves` : "rounds of depth 6"}`;
+}
+
+export function boosting({ quick, repeats }: Run): void {
+  const [jobs, counts] = [largeJobs(quick), quick ? [2] : [1, 2]];
+  const leads = counts.map((threads) =>
     jobs.map((job) => compare({ ...job, threads }, repeats, ["xgboost", "lightgbm", "quantized"])),
   );
-  const ownTime = ({ ours }: Lead): number => median(ours.map(({ growing }) => growing));
   printTable(
     "Growing: how many times as fast as the faster peer",
-    ["", ...(quick ? ["2 threads"] : ["1 thread", "2 threads", "Our 2 threads over our 1"])],
+    ["", ...counts.map((threads) => `Threads: ${threads}`)],
     [
-      ...jobs.map(({ name }, at) => [
-        name,
-        ...leads.map((own) => own[at].growing.toFixed(2)),
-        ...(quick ? [] : [(ownTime(leads[0][at]) / ownTime(leads[1][at])).toFixed(2)]),
-      ]),
+      ...jobs.map((job, at) => [titleOf(job), ...leads.map((own) => own[at].growing.toFixed(2))]),
       ["geometric mean", ...leads.map((own) => Math.exp(mean(own.map(({ growing }) => Math.log(growing)))).toFixed(2))],
     ],
   );
+}
+
+/** One thread and two take turns, since a shared machine's pace drifts over the length of `boosting`. */
+export function threads({ quick, repeats }: Run): void {
+  const rows = largeJobs(quick)
+    .slice(0, quick ? 1 : undefined)
+    .map((job) => {
+      const runs = interleave(
+        repeats,
+        [1, 2].map((threads) => () => measure("fanwood", { ...job, threads }).growing),
+      );
+      return [titleOf(job), ...runs.map(withSpread), (median(runs[0]) / median(runs[1])).toFixed(2)];
+    });
+  printTable("Growing on our own threads", ["", "One, s", "Two, s", "One over two"], rows);
 }
 
 /** Where starting up is most of the time. */

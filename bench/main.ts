@@ -3,7 +3,7 @@ import { cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { accuracy } from "./accuracy.js";
 import { auc } from "./auc.js";
-import { boosting, small } from "./boosting.js";
+import { boosting, small, threads } from "./boosting.js";
 import { cloud, guesses } from "./cloud.js";
 import { python, type Run } from "./contest.js";
 import { forest, forestAccuracy, forestSize } from "./forest.js";
@@ -19,7 +19,7 @@ import { categories, crossing, sparse } from "./wide.js";
 type Suites = Record<string, (run: Run) => void | Promise<void>>;
 
 /** What runs if no suite is named. */
-const MAIN: Suites = { boosting, small, tree, forest, scoring, memory, scale, kernel, cloud, guesses };
+const MAIN: Suites = { boosting, threads, small, tree, forest, scoring, memory, scale, kernel, cloud, guesses };
 const SUITES: Suites = { ...MAIN, accuracy, forestAccuracy, forestSize, parsing, auc, sparse, categories, crossing };
 
 const options = { quick: { type: "boolean" }, repeats: { type: "string" } } as const;
