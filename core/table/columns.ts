@@ -85,6 +85,8 @@ export class ColumnIndex {
     const hint = numbered
       ? ` No header was found, so its columns are 0 to ${known.length - 1}. If it has one, set \`header\` to true.`
       : suggest(name, known) || ` Its columns are ${quoteList(known)}.`;
-    throw new InputError(`${this.file} has no column ${quote(name)} (${role}).${hint}`);
+    const isUnsplit = known.length === 1 && known[0].includes(name);
+    const remedy = isUnsplit ? " It was read as one column. If it has more, set `delimiter`." : "";
+    throw new InputError(`${this.file} has no column ${quote(name)} (${role}).${hint}${remedy}`);
   }
 }

@@ -12,6 +12,7 @@ const good = (rows) => "1,2\n3,4\n5,6\n".repeat(rows / 3);
 test.each([
   ["no rows", "x,y\n", {}, /data.csv has no rows/],
   ["an empty file", "", {}, /data.csv is empty/],
+  ["a delimiter that is not detected", "x y\n1 2\n3 4\n", {}, /read as one column. If it has more, set `delimiter`/],
   ["a missing label column", D, { label: "Y2" }, /has no column "Y2" \(the label\). Did you mean "y"/],
   ["a missing ignored column", D, { ignore: ["nothing"] }, /no column "nothing" \(named in `ignore`\)/],
   ["no features", D, { ignore: ["x"] }, /no column to learn from/],
