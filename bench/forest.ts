@@ -10,9 +10,8 @@ import { denseTable, mnistTable, publicTables } from "./tables.js";
 const FOREST = { algorithm: "forest", trees: 100 };
 
 export function forest({ quick, repeats }: Run): void {
-  for (const threads of quick ? [2] : [1, 2])
-    compare({ ...denseTable(quick ? 20_000 : 50_000), ...FOREST, threads }, repeats, ["sklearn"]);
-  if (!quick) compare({ ...mnistTable(), ...FOREST, threads: 2 }, repeats, ["sklearn"]);
+  for (const table of quick ? [denseTable(20_000)] : [denseTable(50_000), mnistTable()])
+    for (const threads of quick ? [2] : [1, 2]) compare({ ...table, ...FOREST, threads }, repeats, ["sklearn"]);
 }
 
 /** Test error at each side's defaults, averaged over seeds. */

@@ -24,7 +24,8 @@ export interface WorkShape {
   readonly planes: number;
   readonly levels: number;
   readonly mostNodes: number;
-  readonly subtracts: boolean;
+  /** The ways in which the larger child is its parent less its sibling. Sharded reducers never keep a parent. */
+  readonly subtractsIn: readonly Division["parallel"][];
   readonly rounds: number;
 }
 
@@ -59,6 +60,7 @@ export function roundCost(plan: Planned, shape: WorkShape, { parallel, parts }: 
   const { rows, denseCells, entries, denseBins, sparseBins, cellBytes } = shape;
   const planes = shape.trees * shape.planes;
   const isData = parallel === "data";
+  const subtracts = shape.subtractsIn.includes(parallel) && (!isData || parts === 1);
   const workers = isData ? Math.min(lanes * threads, shape.partitions) : parts;
   const senders = Math.min(remote ? lanes : threads, workers);
   const bandwidth = remote ? PACE.networkBytesPerSecond : PACE.memoryBytesPerSecond / 2;
@@ -70,7 +72,7 @@ export function roundCost(plan: Planned, shape: WorkShape, { parallel, parts }: 
   for (let level = 0; level < shape.levels; level++) {
     const nodes = Math.min(2 ** level, shape.mostNodes);
     // The smaller child has about a third of the rows.
-    const [built, share] = level > 0 && shape.subtracts && (!isData || parts === 1) ? [nodes / 2, 1 / 3] : [nodes, 1];
+    const [built, share] = level > 0 && subtracts ? [nodes / 2, 1 / 3] : [nodes, 1];
     const denseBytes = planes * built * denseBins * cellBytes;
     const touched = Math.min(nodes * sparseBins, rows * entries);
     const searching = (planes * (nodes * denseBins + touched)) / PACE.searchedCellsPerSecond;

@@ -34,13 +34,15 @@ export function workShapeOf(plan: TrainPlan, table: TableShape): WorkShape | und
     return {
       ...common,
       ...depthOf(learning, (rows * learning.rowSample) / learning.minLeafRows),
-      ...{ trees, planes, rounds: learning.trees, subtracts: true, cellBytes: CELL_BYTES },
+      ...{ trees, planes, rounds: learning.trees, subtractsIn: ["data", "feature"], cellBytes: CELL_BYTES },
       ...{ entries: share * entriesPerRow, denseBins: share * table.denseBins, sparseBins: share * table.sparseBins },
       codeBytes: codeBytes + denseFeatures,
       stateBytes: 24 + 8 * outputs + trees * (4 + 16 * planes),
     };
   }
-  const { wholeTrees, treeBatch, subtreeRows } = batchingFor(plan, { ...learning, rows, codeBytes, nodeFeatures });
+  const tiledSums = nodeFeatures === features && denseFeatures === features ? classes : undefined;
+  const forest = { ...learning, rows, codeBytes, nodeFeatures, tiledSums };
+  const { wholeTrees, treeBatch, subtreeRows } = batchingFor(plan, forest);
   if (wholeTrees) return undefined;
   const trees = Math.min(treeBatch, learning.trees);
   const { levels, mostNodes } = depthOf(learning, rows / (subtreeRows || 4));
@@ -50,7 +52,7 @@ export function workShapeOf(plan: TrainPlan, table: TableShape): WorkShape | und
       trees,
       planes: 1,
       rounds: learning.trees / trees,
-      subtracts: nodeFeatures === features,
+      subtractsIn: nodeFeatures === features ? ["data"] : [],
       codeBytes,
       stateBytes: 72,
     },

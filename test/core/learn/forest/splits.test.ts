@@ -216,3 +216,13 @@ test.each([
   [{ objective: "entropy" }, "The objective entropy is for a forest or a tree"],
   [{ replacement: true }, "Option replacement is for a forest or a tree"],
 ])("%j is refused", (options, message) => expect(fit(D, options)).rejects.toThrow(message));
+
+test("a shallow tree of many rows grows on histograms, says so, and equals the one that is grown whole", async () => {
+  const rows = Array.from({ length: 60_000 }, (_, row) => row);
+  const table = csv({ x: rows.map((row) => row % 97), z: rows.map((row) => row % 7), y: rows.map((row) => row % 679) });
+  const options = { algorithm: "tree", task: "regression", maxDepth: 3, threads: 1 };
+  const [shallow, whole] = [await fit(table, options), await fit(table, { ...options, subtreeRows: rows.length })];
+  expect(shallow.result.division.reason).toContain("The levels would take");
+  expect(whole.result.division.reason).toContain("grows whole trees");
+  expect(shallow.text).toBe(whole.text);
+});
