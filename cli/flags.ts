@@ -42,9 +42,14 @@ function placeholderOf(name: string, rule: Rule): string {
 
 const switches = new Set<string>();
 
-/** A switch alone is true. It takes the next argument only if that is true or false, so DATA may follow it. */
+/** A switch alone is true, and false after `no-`. It takes the next argument only if that is true or false, so DATA may follow it. */
 export function withBareFlags(args: readonly string[]): string[] {
-  return args.map((arg, at) => (switches.has(arg) && !/^(true|false)$/.test(args[at + 1]) ? `${arg}=true` : arg));
+  return args.map((arg, at) => {
+    const flag = arg.replace(/^--no-/, "--");
+    if (!switches.has(flag)) return arg;
+    if (flag !== arg) return `${flag}=false`;
+    return /^(true|false)$/.test(args[at + 1]) ? arg : `${flag}=true`;
+  });
 }
 
 function flagFor(name: string, rule: Rule): Option {

@@ -6,6 +6,7 @@ const INTRODUCTION = `# Options
 
 The same names serve in the library, in an execution's input and in a JSON file for \`--options FILE\`. Flags override that file, and its
 paths start from the working folder. On the command line, lists are comma-separated, and a switch alone is true.
+\`--no-report\` is \`--report false\`, and so for every switch.
 
 For completion and checks in an editor, name the command's JSON Schema in the file:
 

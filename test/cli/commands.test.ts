@@ -48,3 +48,13 @@ test("every command's help has examples, and they name only its own flags", () =
     expect(["--help", ...flags]).toEqual(expect.arrayContaining(examples.match(/--[\w-]+/g) ?? []));
   }
 });
+
+test.each([
+  ["--report", true],
+  ["--report false", false],
+  ["--no-report", false],
+])("DATA may follow the switch %s", (flag, isOn) => {
+  const output = scratch();
+  const { status } = fanwood("train", ...flag.split(" "), scratchFile(D), "--label", "y", "--output", output);
+  expect([status, readdirSync(output).includes("report.html")]).toEqual([0, isOn]);
+});
